@@ -1,0 +1,38 @@
+import type { Want } from '../definitions/fixture';
+import { put } from '../definitions/plain-data';
+import { UsageError } from '../definitions/usage-error';
+import type { Held, Realm } from './order';
+
+/** For a function that shows no names. If it reads one all the same, it gets an error, not `undefined`. */
+function nothingNamed(subject: string): object {
+  return new Proxy(
+    {},
+    {
+      get(_, name): undefined {
+        if (typeof name === 'symbol' || name === 'then') return undefined;
+        throw new UsageError(
+          `${subject} reads "${name}", but that name is not in its parameter list: a wrapper or an old compile ` +
+            'target hides it. Destructure it in the outermost function, and compile tests for ES2018 or later.',
+        );
+      },
+    },
+  );
+}
+
+/** The first argument of a fixture, test or hook. */
+export function buildArguments(
+  wants: readonly Want[],
+  inputs: { get(name: string): Held | undefined },
+  owner: { readonly request: object },
+  realm: Realm,
+  subject: string,
+): object {
+  if (wants.length === 0) return nothingNamed(subject);
+  const args: Record<string, unknown> = {};
+  for (const { name } of wants) {
+    const value = name === 'request' ? owner.request : inputs.get(name)?.valueIn(realm);
+    if (name === '__proto__') put(args, name, value);
+    else args[name] = value;
+  }
+  return args;
+}

@@ -1,0 +1,35 @@
+import { EarlyEnd } from '../definitions/outcome';
+import { isObject } from '../definitions/plain-data';
+import { type Site, withoutOwnFrames } from '../definitions/site';
+import { show, UsageError } from '../definitions/usage-error';
+
+/** What a fixture, hook or rows function threw, under a heading that says which one it was. */
+export class Failure extends Error {
+  /** Not `cause`, which Jest would print a second time. */
+  readonly #thrown: unknown;
+
+  constructor(heading: string, thrown: unknown, site: Site) {
+    const { message, stack, cause, errors } = (isObject(thrown) ? thrown : {}) as Partial<AggregateError>;
+    const text = typeof message === 'string' ? message : `thrown: ${show(thrown)}`;
+    super(`${heading}:\n${text}`, cause === undefined ? undefined : { cause });
+    this.#thrown = thrown;
+    if (Array.isArray(errors)) Object.assign(this, { errors });
+
+    const trace = typeof stack === 'string' ? withoutOwnFrames(stack) : '';
+    const body = trace.includes(text) ? trace : `${text}${trace && `\n${trace}`}`;
+    // An error from deep inside a library may name no line of the user's, so the definition follows.
+    const place = site.file && body.includes(site.file) ? [] : site.frames.slice(0, 1);
+    this.stack = [`${heading}:`, body, ...place].join('\n');
+  }
+
+  /** The value that the user's code threw. */
+  static unwrap(error: unknown): unknown {
+    return error instanceof Failure ? Failure.unwrap(error.#thrown) : error;
+  }
+}
+
+/** Puts an error under a heading, unless it explains itself or only ends a test early. */
+export function blame(heading: string, thrown: unknown, site: Site): unknown {
+  const speaksForItself = thrown instanceof Failure || thrown instanceof UsageError || thrown instanceof EarlyEnd;
+  return speaksForItself ? thrown : new Failure(heading, thrown, site);
+}

@@ -1,0 +1,281 @@
+import { AsyncResource } from 'node:async_hooks';
+import { performance } from 'node:perf_hooks';
+import { closeGenerator, disposerOf, isGenerator, openGenerator } from '../definitions/context-manager';
+import type { Want } from '../definitions/fixture';
+import { EarlyEnd } from '../definitions/outcome';
+import { isObject } from '../definitions/plain-data';
+import { UsageError } from '../definitions/usage-error';
+import { isThenable, perform, wait, type Work } from '../definitions/work';
+import { buildArguments } from './arguments';
+import { blame, Failure } from './failure';
+import type { Held, Order, Realm } from './order';
+import { Request } from './request';
+import type { Scope } from './scope';
+import { atMost, limited, TimeoutError } from './time-limit';
+
+/** How long teardown holds a set-up's dependencies open for it after it has timed out. */
+const LATE_SET_UP_GRACE = 1000;
+const REMEDY = "Make it finish, or raise the fixture's timeout option.";
+
+let lastId = 0;
+
+/** One live value of a fixture, from set-up to teardown. */
+export class Instance implements Held {
+  readonly #id = ++lastId;
+  /** Resolves when the set-up has succeeded, failed or timed out. */
+  pending: Promise<void> | undefined;
+  failure: { readonly error: unknown } | undefined;
+  /** The async context in which `request.provide` was called. */
+  context: AsyncResource | undefined;
+  /** How many running tests hold it. */
+  users = 0;
+  /** What it asked for through `request.get`. */
+  asked: Want[] | undefined;
+  closing: Promise<void> | true | undefined;
+
+  #value: unknown;
+  #view: ((realm: Realm) => unknown) | undefined;
+  readonly #teardowns: (() => unknown)[] = [];
+  #parents: Instance[] | undefined;
+  #dependants: Set<Instance> | undefined;
+  /** Values that it was given or has adopted, and so must not dispose on returning them. */
+  #foreign: Set<unknown> | undefined;
+  #request: Request | undefined;
+  #controller: AbortController | undefined;
+  #abortReason: Error | undefined;
+  #running: PromiseLike<void> | undefined;
+  #handOver: (() => void) | undefined;
+  /** A set-up that timed out and is still going. */
+  #late: Promise<void> | undefined;
+  #settled = false;
+  #closed = false;
+
+  constructor(
+    readonly order: Order,
+    readonly scope: Scope,
+    readonly orderKey: string,
+  ) {
+    for (const input of order.inputs.values()) this.#dependOn(input);
+    if (order.param) this.#dependOn(order.param);
+    if (order.options) this.#dependOn(order.options);
+  }
+
+  get key(): string {
+    return `#${this.#id}`;
+  }
+
+  get sources(): readonly Instance[] {
+    return [this];
+  }
+
+  get request(): Request {
+    return (this.#request ??= new Request(this));
+  }
+
+  get signal(): AbortSignal {
+    if (!this.#controller) {
+      this.#controller = new this.scope.realm.AbortController();
+      if (this.#abortReason) this.#controller.abort(this.#abortReason);
+    }
+    return this.#controller.signal;
+  }
+
+  get #subject(): string {
+    const { name, definition } = this.order;
+    return name ? `fixture "${name}" (${String(definition.site)})` : `the request at ${String(definition.site)}`;
+  }
+
+  valueIn(realm: Realm): unknown {
+    return this.#view ? this.#view(realm) : this.#value;
+  }
+
+  abort(reason: Error): void {
+    this.#abortReason ??= reason;
+    this.#controller?.abort(reason);
+  }
+
+  // ---- Set-up
+
+  /** Never throws: the outcome is in `failure`, at once or when `pending` resolves. */
+  start(): void {
+    const started = this.scope.observer ? performance.now() : 0;
+    const settle = (failure?: { error: unknown }): void => {
+      this.pending = undefined;
+      this.#settled = true;
+      if (failure) this.failure = { error: blame(`Set-up of ${this.#subject} failed`, failure.error, this.order.definition.site) };
+      this.scope.completed(this, started);
+    };
+    let outcome: void | Promise<void>;
+    try {
+      outcome = perform(this.#produce());
+    } catch (error) {
+      return settle({ error });
+    }
+    if (!outcome) return settle();
+    const running = (this.#running = outcome);
+    const ready = new Promise<void>((resolve, reject) => {
+      this.#handOver = resolve;
+      running.then(resolve, reject);
+      if (this.context) resolve();
+    });
+    this.pending = limited(ready, this.order.timeout, () => this.#timeOut(ready)).then(
+      () => settle(),
+      (error: unknown) => settle({ error }),
+    );
+  }
+
+  *#produce(): Work {
+    const { name, definition, inputs, param, standIn } = this.order;
+    const { realm } = this.scope;
+    if (standIn) this.#view = yield* standIn();
+    else if (!definition.fn) this.#value = param?.valueIn(realm);
+    if (standIn ?? !definition.fn) return;
+
+    const args = buildArguments(definition.wants, inputs, this, realm, `Fixture "${name}"`);
+    const result = definition.fn?.call(undefined, args);
+    if (isGenerator(result)) {
+      const subject = `Fixture "${name}"`;
+      const { value } = yield* openGenerator(result, subject, definition.site);
+      this.#value = value;
+      this.#teardowns.push(() => perform(closeGenerator(result, subject, definition.site)));
+      return;
+    }
+    const value = isThenable(result) ? yield result : result;
+    if (this.context) return;
+    this.#value = value;
+    const dispose = disposerOf(value);
+    if (dispose && !this.#wasHanded(value)) this.#teardowns.push(dispose);
+  }
+
+  #wasHanded(value: unknown): boolean {
+    const { inputs, param } = this.order;
+    const { realm } = this.scope;
+    const isIt = (held: Held | undefined): boolean => held?.valueIn(realm) === value;
+    return (
+      this.#foreign?.has(value) === true ||
+      [...inputs.values(), param].some(isIt) ||
+      Object.values(this.request.options).includes(value)
+    );
+  }
+
+  /** Gives up waiting. Whatever the set-up goes on to acquire is still torn down. */
+  #timeOut(ready: Promise<void>): never {
+    const error = new TimeoutError(this.order.timeout, REMEDY);
+    this.abort(error);
+    this.#late = ready
+      .catch((late: unknown) => {
+        const isAbort = late === error || (late as Error | undefined)?.name === 'AbortError';
+        if (!isAbort) this.#report(`Set-up of ${this.#subject} failed after it had timed out`, late);
+      })
+      .then(async () => {
+        this.#late = undefined;
+        if (this.#closed) await perform(this.#unwind());
+      });
+    this.scope.stragglers.track(this.#late);
+    throw error;
+  }
+
+  provide(value: unknown): Promise<void> {
+    if (this.context ?? (this.#settled && !this.#late)) {
+      throw new UsageError('request.provide() hands over the value of a fixture, once, while that is being set up.');
+    }
+    this.#value = value;
+    this.context = new AsyncResource('fixture-preset');
+    this.#handOver?.();
+    return new Promise((release) => {
+      this.#teardowns.push(() => {
+        release();
+        return this.#running;
+      });
+    });
+  }
+
+  defer(teardown: () => unknown): void {
+    this.#teardowns.push(teardown);
+    if (!this.#closed) return;
+    // Too late to keep the order, but not to release the resource.
+    this.scope.stragglers.track(Promise.resolve(perform(this.#unwind())));
+    if (this.#abortReason) return;
+    throw new UsageError(
+      `A teardown was added to ${this.#subject} after it had been torn down, and was run at once. ` +
+        'Await the work that uses the fixture before the test ends.',
+    );
+  }
+
+  /** Takes over a disposable. False if the value is not one. */
+  adopt(resource: unknown): boolean {
+    const dispose = disposerOf(resource);
+    if (dispose) this.defer(dispose);
+    this.note(resource);
+    return dispose !== undefined;
+  }
+
+  /** Notes a value whose teardown is seen to. */
+  note(value: unknown): unknown {
+    if (isObject(value)) (this.#foreign ??= new Set()).add(value);
+    return value;
+  }
+
+  *get(want: Want): Work<unknown> {
+    const held = yield* this.order.get(want);
+    if (!this.asked?.some(({ name }) => name === want.name)) (this.asked ??= []).push(want);
+    this.#dependOn(held);
+    return this.note(held.valueIn(this.scope.realm));
+  }
+
+  #dependOn(held: Held): void {
+    for (const parent of held.sources) {
+      (parent.#dependants ??= new Set()).add(this);
+      (this.#parents ??= []).push(parent);
+    }
+  }
+
+  // ---- Teardown
+
+  /** Tears down its dependants, then itself, once. Errors go to the scope of the fixture they belong to. */
+  *close(): Work {
+    if (!this.closing) {
+      this.closing = true;
+      const outcome = perform(this.#close());
+      if (outcome) this.closing = outcome;
+    }
+    if (this.closing !== true) yield this.closing;
+  }
+
+  *#close(): Work {
+    if (this.pending) yield this.pending;
+    if (this.#late) yield atMost(this.#late, LATE_SET_UP_GRACE);
+    if (this.#dependants?.size) {
+      for (const dependant of [...this.#dependants].reverse()) yield* dependant.close();
+    }
+    const started = this.scope.observer ? performance.now() : 0;
+    yield* this.#unwind();
+    this.#closed = true;
+    for (const parent of this.#parents ?? []) parent.#dependants?.delete(this);
+    this.scope.removed(this, started);
+  }
+
+  *#unwind(): Work {
+    for (let teardown = this.#teardowns.pop(); teardown; teardown = this.#teardowns.pop()) {
+      try {
+        const outcome = teardown();
+        if (!isThenable(outcome)) continue;
+        yield* wait(
+          limited(outcome, this.order.timeout, () => {
+            const error = new TimeoutError(this.order.timeout, REMEDY);
+            this.abort(error);
+            throw error;
+          }),
+        );
+      } catch (error) {
+        const { id } = this.order.row ?? {};
+        this.#report(`Teardown of ${this.#subject}${id === undefined ? '' : ` for [${id}]`} failed`, error);
+      }
+    }
+  }
+
+  #report(heading: string, error: unknown): void {
+    const thrown = error instanceof EarlyEnd ? Object.assign(new UsageError(error.message), { stack: error.stack }) : error;
+    this.scope.report(new Failure(heading, thrown, this.order.definition.site));
+  }
+}

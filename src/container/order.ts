@@ -1,0 +1,62 @@
+import type { Definition, Want } from '../definitions/fixture';
+import type { Work } from '../definitions/work';
+import type { Instance } from './instance';
+
+/** The constructors of the sandbox that a value is for, so that `instanceof` and `toStrictEqual` hold there. */
+export type Realm = Pick<
+  typeof globalThis,
+  'Object' | 'Array' | 'Map' | 'Set' | 'Date' | 'RegExp' | 'Error' | 'Promise' | 'AbortController'
+>;
+
+/** A value that is ready: a fixture's or a parameter's. */
+export interface Held {
+  /** Equal for two values that may share a dependant. */
+  readonly key: string;
+  /** The instances that must outlive whatever is built from it. */
+  readonly sources: readonly Instance[];
+  valueIn(realm: Realm): unknown;
+}
+
+export class HeldData implements Held {
+  #key: string | undefined;
+
+  constructor(
+    private readonly value: unknown,
+    private readonly findKey: () => string,
+    readonly sources: readonly Instance[] = [],
+  ) {}
+
+  get key(): string {
+    return (this.#key ??= this.findKey());
+  }
+
+  valueIn(): unknown {
+    return this.value;
+  }
+}
+
+/** Everything that goes into one instance of a fixture. */
+export interface Order {
+  readonly name: string;
+  readonly definition: Definition;
+  readonly inputs: ReadonlyMap<string, Held>;
+  readonly param: Held | undefined;
+  /** The id of the parameter's row, and its index if that is one of the definition's own `params`. */
+  readonly row?: { readonly id: string; readonly index: number | undefined } | undefined;
+  /** The options that differ from the defaults. */
+  readonly options: Held | undefined;
+  readonly timeout: number;
+  /** Whether a set-up that failed earlier is to be tried again. */
+  readonly retry: boolean;
+  /** `request.get`. */
+  get(want: Want): Work<Held>;
+  /** Stands in for the definition's function, where the real instance is elsewhere or is not to be made. */
+  readonly standIn?: (() => Work<(realm: Realm) => unknown>) | undefined;
+}
+
+/** Two orders for one definition share an instance if their keys are equal. */
+export function keyOf({ inputs, param, options }: Order): string {
+  let key = `${param?.key ?? ''}|${options?.key ?? ''}`;
+  for (const input of inputs.values()) key += `|${input.key}`;
+  return key;
+}

@@ -1,0 +1,84 @@
+import { types } from 'node:util';
+import { partsOf, Reference, referencesIn } from '../definitions/param';
+import { isObject, put } from '../definitions/plain-data';
+import { show, UsageError } from '../definitions/usage-error';
+import { wait, type Work } from '../definitions/work';
+import { blame } from './failure';
+import { withinLimit } from './time-limit';
+
+/** The containers in `root` that hold a reference, however deep. Only those are copied. */
+function containersOfReferences(root: unknown): Set<object> {
+  const holders = new Map<object, object[]>();
+  const visit = (value: object): void => {
+    for (const part of value instanceof Reference ? [] : partsOf(value)) {
+      if (!isObject(part) || holders.get(part)?.push(value)) continue;
+      holders.set(part, [value]);
+      visit(part);
+    }
+  };
+  if (isObject(root)) visit(root);
+  const affected = new Set([...holders.keys()].filter((value) => value instanceof Reference) as object[]);
+  for (const value of affected) for (const holder of holders.get(value) ?? []) affected.add(holder);
+  return affected;
+}
+
+function substitute(root: unknown, values: ReadonlyMap<Reference, unknown>): unknown {
+  const affected = containersOfReferences(root);
+  const copies = new Map<object, object>();
+  const copy = (value: unknown): unknown => {
+    if (value instanceof Reference) return values.get(value);
+    if (!isObject(value) || !affected.has(value)) return value;
+    if (copies.has(value)) return copies.get(value);
+    const isBuiltIn = Array.isArray(value) || types.isMap(value) || types.isSet(value);
+    const result = isBuiltIn
+      ? new (value.constructor as new () => object)()
+      : (Object.create(Object.getPrototypeOf(value) as object | null) as object);
+    copies.set(value, result);
+    if (types.isMap(value)) for (const [key, part] of value) (result as Map<unknown, unknown>).set(copy(key), copy(part));
+    else if (types.isSet(value)) for (const part of value) (result as Set<unknown>).add(copy(part));
+    else if (Array.isArray(value)) for (const part of value) (result as unknown[]).push(copy(part));
+    else for (const key of Reflect.ownKeys(value)) put(result, key, copy(Reflect.get(value, key)));
+    return result;
+  };
+  return copy(root);
+}
+
+/** Follows a reference's path, and gives the value with the object it was read from. */
+function follow(reference: Reference, start: unknown): { value: unknown; holder: unknown } {
+  let found = { value: start, holder: undefined as unknown };
+  for (const key of reference.path) {
+    const { value } = found;
+    if (value === undefined || value === null || !(key in Object(value))) {
+      throw new UsageError(
+        `"${reference.label}" cannot be read: ${show(value)} has no property "${key}". Correct the path.`,
+        reference.site,
+      );
+    }
+    found = { value: (value as Record<string, unknown>)[key], holder: value };
+  }
+  return found;
+}
+
+/** A parameter's value, with what its references stand for in their place. Boxed, as it may be a thenable. */
+export function* resolveReferences(root: unknown, valueOf: (name: string) => unknown, limit: number): Work<{ value: unknown }> {
+  const values = new Map<Reference, unknown>();
+  for (const reference of referencesIn(root)) {
+    const { want, fn, args, label, site } = reference;
+    const { value, holder } = follow(reference, want ? valueOf(want.name) : fn);
+    if (!args) {
+      values.set(reference, value);
+      continue;
+    }
+    if (typeof value !== 'function') {
+      throw new UsageError(`param.call("${label}") needs a function, but that is ${show(value)}. Use param.fixture for a value.`, site);
+    }
+    try {
+      const result: unknown = Reflect.apply(value, holder, substitute(args, values) as unknown[]);
+      const remedy = "Make it finish, or raise the test's time limit.";
+      values.set(reference, types.isPromise(result) ? yield* wait(withinLimit(result, limit, remedy)) : result);
+    } catch (error) {
+      throw blame(`param.call(${label}) at ${String(site)} failed`, error, site);
+    }
+  }
+  return { value: substitute(root, values) };
+}

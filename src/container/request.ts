@@ -1,0 +1,79 @@
+import { ContextManager, disposerOf } from '../definitions/context-manager';
+import { type ScopeName, toWant } from '../definitions/fixture';
+import { put } from '../definitions/plain-data';
+import { Site } from '../definitions/site';
+import { show, UsageError } from '../definitions/usage-error';
+import { isThenable, perform } from '../definitions/work';
+import type { Instance } from './instance';
+
+/** The `request` that users see. Its methods are bound, so it can be destructured. */
+export class Request {
+  readonly #instance: Instance;
+  #options: Record<string, unknown> | undefined;
+
+  constructor(instance: Instance) {
+    this.#instance = instance;
+  }
+
+  get fixtureName(): string | undefined {
+    return this.#instance.order.name || undefined;
+  }
+
+  get scope(): ScopeName {
+    return this.#instance.order.definition.scope;
+  }
+
+  get param(): unknown {
+    return this.#instance.order.param?.valueIn(this.#instance.scope.realm);
+  }
+
+  get options(): Record<string, unknown> {
+    if (!this.#options) {
+      const { order, scope } = this.#instance;
+      this.#options = new scope.realm.Object() as Record<string, unknown>;
+      const merged = { ...order.definition.defaults, ...(order.options?.valueIn(scope.realm) as object | undefined) };
+      for (const [key, value] of Object.entries(merged)) put(this.#options, key, value);
+    }
+    return this.#options;
+  }
+
+  get signal(): AbortSignal {
+    return this.#instance.signal;
+  }
+
+  get node(): object {
+    return this.#instance.scope.node;
+  }
+
+  readonly defer = (teardown: unknown): void => {
+    if (typeof teardown !== 'function') {
+      throw new UsageError(`request.defer() takes the function to call at teardown, but got ${show(teardown)}.`);
+    }
+    this.#instance.defer(teardown as () => unknown);
+  };
+
+  readonly enter = async (given: unknown): Promise<unknown> => {
+    const site = Site.here();
+    const resource = isThenable(given) && !disposerOf(given) ? await given : given;
+    if (resource instanceof ContextManager) {
+      const entered = await resource.enter();
+      this.#instance.adopt(entered);
+      return this.#instance.note(entered.value);
+    }
+    if (this.#instance.adopt(resource)) return resource;
+    throw new UsageError(
+      `request.enter() takes a context manager or a disposable, but got ${show(resource)}. ` +
+        'Call a contextManager to get one, as in request.enter(tempFolder()), or use request.defer.',
+      site,
+    );
+  };
+
+  readonly provide = (value: unknown): Promise<void> => this.#instance.provide(value);
+
+  readonly get = async (nameOrHandle: unknown): Promise<unknown> => {
+    const want = toWant(nameOrHandle);
+    if (!want) throw new UsageError(`request.get() takes a fixture's name or handle, but got ${show(nameOrHandle)}.`);
+    if (want.name === 'request') return this;
+    return await perform(this.#instance.get({ ...want, site: Site.here() }));
+  };
+}

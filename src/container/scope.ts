@@ -1,0 +1,176 @@
+import { performance } from 'node:perf_hooks';
+import type { Definition, ScopeName } from '../definitions/fixture';
+import type { Work } from '../definitions/work';
+import { Instance } from './instance';
+import { keyOf, type Order, type Realm } from './order';
+import { atMost } from './time-limit';
+
+export interface FixtureEvent {
+  readonly phase: 'setup' | 'teardown';
+  readonly name: string;
+  readonly scope: ScopeName;
+  readonly id: string | undefined;
+  readonly uses: readonly string[];
+  readonly place: string;
+  readonly failed: boolean;
+  readonly milliseconds: number;
+}
+
+/** How long the end of a file or run waits for set-ups that timed out, to tear them down. */
+const STRAGGLER_GRACE = 4000;
+
+/** Work that goes on after its test has ended. */
+export class Stragglers {
+  readonly #running = new Set<Promise<unknown>>();
+
+  track(work: Promise<unknown>): void {
+    this.#running.add(work);
+    void work.finally(() => this.#running.delete(work));
+  }
+
+  *settle(): Work {
+    if (this.#running.size > 0) yield atMost(Promise.all(this.#running), STRAGGLER_GRACE);
+    this.#running.clear();
+  }
+}
+
+/** What the scopes of one sandbox have in common. */
+export interface Surroundings {
+  readonly realm: Realm;
+  readonly stragglers: Stragglers;
+  readonly observer: ((event: FixtureEvent) => void) | undefined;
+}
+
+/** The test, block, file, worker or run that a scope belongs to. */
+export interface Owner {
+  /** `request.node`. */
+  readonly node: object;
+  /** Receives the errors of teardowns. */
+  report(error: unknown): void;
+}
+
+/** The live instances that end together. It can be used again after closing. */
+export class Scope {
+  readonly realm: Realm;
+  readonly stragglers: Stragglers;
+  readonly observer: Surroundings['observer'];
+  /** In the order their set-ups ended. */
+  readonly #stack = new Set<Instance>();
+  #variants: Map<Definition, Instance[]> | undefined;
+
+  constructor(
+    surroundings: Surroundings,
+    private readonly owner: Owner,
+    /** Whether instances for other parameters stay up, because other workers may be using them. */
+    private readonly keepsVariants = false,
+  ) {
+    ({ realm: this.realm, stragglers: this.stragglers, observer: this.observer } = surroundings);
+  }
+
+  get node(): object {
+    return this.owner.node;
+  }
+
+  get isEmpty(): boolean {
+    return this.#stack.size === 0;
+  }
+
+  report(error: unknown): void {
+    this.owner.report(error);
+  }
+
+  /** A new instance, not yet started. */
+  create(order: Order, key = ''): Instance {
+    const instance = new Instance(order, this, key);
+    this.#stack.add(instance);
+    return instance;
+  }
+
+  /** The instance for an order, started and perhaps still pending. Those it replaces go down first. */
+  *obtain(order: Order): Work<Instance> {
+    const key = keyOf(order);
+    const variants = (this.#variants ??= new Map<Definition, Instance[]>());
+    let rechecked = false;
+    for (;;) {
+      const known = (variants.get(order.definition) ?? []).filter((each) => each.order.name === order.name);
+      const match = known.find((each) => each.orderKey === key && !each.closing);
+      if (match?.asked && !match.pending && !rechecked) {
+        rechecked = true;
+        yield* this.#askAgain(match, order);
+        continue;
+      }
+      if (match && !(order.retry && match.failure)) return match;
+      // A variant that a concurrent test holds stays up beside the new one.
+      const outgoing = match ?? known.find((each) => each.closing ?? (!this.keepsVariants && each.users === 0));
+      if (!outgoing) break;
+      yield* outgoing.close();
+      this.#forget(outgoing);
+    }
+    const instance = this.create(order, key);
+    variants.set(order.definition, [...(variants.get(order.definition) ?? []), instance]);
+    instance.start();
+    return instance;
+  }
+
+  /** What an instance got at run time may switch parameter for this test, which takes the instance down too. */
+  *#askAgain(instance: Instance, order: Order): Work {
+    for (const want of instance.asked ?? []) {
+      try {
+        yield* order.get(want);
+      } catch {
+        // A new set-up meets the same error, and reports it as its own.
+        if (!instance.failure && instance.users === 0) yield* instance.close();
+        return;
+      }
+    }
+  }
+
+  completed(instance: Instance, started: number): void {
+    // What it got through `request.get` was created later, yet must go down later.
+    if (this.#stack.size > 1 && this.#stack.delete(instance)) this.#stack.add(instance);
+    if (this.observer) this.#observe('setup', instance, started);
+  }
+
+  removed(instance: Instance, started: number): void {
+    this.#forget(instance);
+    if (this.observer) this.#observe('teardown', instance, started);
+  }
+
+  #forget(instance: Instance): void {
+    this.#stack.delete(instance);
+    const { definition } = instance.order;
+    const variants = this.#variants?.get(definition);
+    if (variants) this.#variants?.set(definition, variants.filter((each) => each !== instance));
+  }
+
+  #observe(phase: FixtureEvent['phase'], { order, failure }: Instance, started: number): void {
+    const { name, definition, row, inputs } = order;
+    if (!name) return;
+    this.observer?.({
+      phase,
+      name,
+      scope: definition.scope,
+      id: row?.id,
+      uses: [...inputs.keys()],
+      place: String(definition.site),
+      failed: failure !== undefined,
+      milliseconds: performance.now() - started,
+    });
+  }
+
+  /** Aborts `request.signal` of every instance. */
+  abort(reason: Error): void {
+    for (const instance of this.#stack) instance.abort(reason);
+  }
+
+  /** Tears everything down, last first. It never throws. */
+  *close(): Work {
+    // A teardown may set up more, through `request.get`.
+    while (this.#stack.size > 0) {
+      for (const instance of [...this.#stack].reverse()) {
+        yield* instance.close();
+        this.#stack.delete(instance);
+      }
+    }
+  }
+}

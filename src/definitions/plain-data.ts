@@ -1,0 +1,74 @@
+import { createHash } from 'node:crypto';
+import { types } from 'node:util';
+
+/** Holds across sandboxes, each of which has its own `Object`. */
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+export function isObject(value: unknown): value is object {
+  return typeof value === 'function' || (typeof value === 'object' && value !== null);
+}
+
+/** Assigns a property whatever its name, `__proto__` too. */
+export function put(target: object, key: PropertyKey, value: unknown): void {
+  Object.defineProperty(target, key, { value, writable: true, enumerable: true, configurable: true });
+}
+
+/** An object with this method is compared by what it returns. */
+export const AS_DATA = Symbol('asData');
+
+const identities = new WeakMap<WeakKey, number>();
+const keys = new WeakMap<object, string>();
+let lastIdentity = 0;
+
+export function identityOf(value: WeakKey): number {
+  let identity = identities.get(value);
+  if (identity === undefined) identities.set(value, (identity = ++lastIdentity));
+  return identity;
+}
+
+/**
+ * A text that two values share if they are identical or equal as plain data. An object keeps its first
+ * key, so a fixture that changes its parameter is not set up again for that.
+ */
+export function dataKey(value: unknown): string {
+  if (!isObject(value)) return primitiveKey(value);
+  let key = keys.get(value);
+  if (key === undefined) keys.set(value, (key = nestedKey(value, new Map(), 0)));
+  return key;
+}
+
+function primitiveKey(value: unknown): string {
+  if (typeof value === 'string') return JSON.stringify(value);
+  if (typeof value === 'symbol') return `symbol:${Symbol.keyFor(value) ?? `#${identityOf(value)}`}`;
+  return Object.is(value, -0) ? '-0' : `${typeof value}:${String(value)}`;
+}
+
+function nestedKey(value: unknown, seen: Map<object, string>, depth: number): string {
+  if (!isObject(value)) return primitiveKey(value);
+  const known = seen.get(value);
+  if (known !== undefined) return known;
+  seen.set(value, `cycle:${depth}`);
+  const full = describe(value, (part) => nestedKey(part, seen, depth + 1));
+  const key = full.length > 100 ? createHash('sha256').update(full).digest('base64') : full;
+  seen.set(value, key);
+  return key;
+}
+
+function describe(value: object, keyOf: (part: unknown) => string): string {
+  if (Array.isArray(value)) return `[${Array.from(value, keyOf).join()}]`;
+  if (types.isDate(value)) return `date:${value.getTime()}`;
+  if (types.isRegExp(value)) return `pattern:${String(value)}`;
+  if (types.isMap(value)) return `map[${Array.from(value, keyOf).sort().join()}]`;
+  if (types.isSet(value)) return `set[${Array.from(value, keyOf).sort().join()}]`;
+  if (AS_DATA in value) return `data:${keyOf((value[AS_DATA] as () => unknown)())}`;
+  if (!isPlainObject(value)) return `#${identityOf(value)}`;
+  const entries = Reflect.ownKeys(value).map((name) => {
+    const property: { value?: unknown; get?: unknown } | undefined = Reflect.getOwnPropertyDescriptor(value, name);
+    return `${primitiveKey(name)}:${keyOf(property?.get ?? property?.value)}`;
+  });
+  return `{${entries.sort().join()}}`;
+}

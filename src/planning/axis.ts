@@ -1,0 +1,122 @@
+import type { Want } from '../definitions/fixture';
+import { type Mark, originOf } from '../definitions/mark';
+import { unknownKey } from '../definitions/nearest';
+import { NamedRow } from '../definitions/param';
+import { isObject, isPlainObject } from '../definitions/plain-data';
+import { readNames, type UserFunction } from '../definitions/signature';
+import type { Site } from '../definitions/site';
+import { show, UsageError } from '../definitions/usage-error';
+import { isThenable } from '../definitions/work';
+import type { FixtureStep } from './graph';
+
+export const MAX_CASES = 1_000_000;
+
+/** One thing that multiplies a test: a `parametrize` mark, or a fixture's `params`. */
+export interface Axis {
+  readonly names: readonly string[];
+  /** For each name, whether it goes to the fixture of that name. */
+  readonly indirect: readonly boolean[];
+  /** Whether a row is the one value, an array of values, or an object keyed by the names. */
+  readonly form: 'value' | 'array' | 'object';
+  readonly ids: unknown;
+  /** The rows as given, unless they have to be computed. */
+  readonly items: readonly unknown[] | undefined;
+  readonly source: unknown;
+  /** What a rows function names. */
+  readonly wants: readonly Want[];
+  /** For messages. */
+  readonly subject: string;
+  readonly site: Site;
+  readonly timeout?: number | undefined;
+}
+
+export function tooManyCases(what: string, site: Site): UsageError {
+  return new UsageError(
+    `${what}, and a file may hold at most 1,000,000 cases. Use fewer rows, or loop inside one test.`,
+    site,
+  );
+}
+
+/** An iterator can be read only once, and several tests may use it. */
+const drained = new WeakMap<object, readonly unknown[] | undefined>();
+
+/** Reads an iterable of rows, giving up on one that may be endless. */
+export function readRows(source: unknown, subject: string, site: Site): readonly unknown[] {
+  if (!isObject(source) || !(Symbol.iterator in source)) {
+    throw new UsageError(
+      `The rows of ${subject} must be an array, another iterable or a function that returns one, but are ${show(source)}.`,
+      site,
+    );
+  }
+  let items = Array.isArray(source) ? (source as unknown[]) : drained.get(source);
+  if (!items && !drained.has(source)) {
+    const iterator = (source as Iterable<unknown>)[Symbol.iterator]();
+    const isOneShot = (iterator as unknown) === source;
+    if (isOneShot) drained.set(source, undefined);
+    const read: unknown[] = [];
+    for (let step = iterator.next(); !step.done && read.push(step.value) <= MAX_CASES; ) step = iterator.next();
+    if (isOneShot) drained.set(source, read);
+    items = read;
+  }
+  if (!items) throw new UsageError(`The rows of ${subject} come from an iterator that has thrown. Fix that first.`, site);
+  if (items.length > MAX_CASES) throw tooManyCases(`${subject} has more than 1,000,000 rows, or no end`, site);
+  return items;
+}
+
+function readSource(source: unknown, subject: string, site: Site): Pick<Axis, 'items' | 'source' | 'wants'> {
+  if (typeof source === 'function') {
+    const { names, problem } = readNames(source as UserFunction);
+    if (problem) throw new UsageError(`The rows function of ${subject} ${problem}`, site);
+    return { items: undefined, source, wants: names.map((name) => ({ name, site })) };
+  }
+  const isLater = isThenable(source) || (isObject(source) && Symbol.asyncIterator in source);
+  return { items: isLater ? undefined : readRows(source, subject, site), source, wants: [] };
+}
+
+export function fixtureAxis({ name, definition }: FixtureStep): Axis {
+  const { params, ids, site, timeout } = definition;
+  const subject = `fixture "${name}"`;
+  return { names: [name], indirect: [true], form: 'value', ids, subject, site, timeout, ...readSource(params, subject, site) };
+}
+
+export function markAxis(mark: Mark, fallback: Site): Axis {
+  const site = originOf(mark)?.site ?? fallback;
+  const fail = (cause: string): never => {
+    throw new UsageError(`mark.parametrize is not valid. ${cause}`, site);
+  };
+  const { args, options } = mark;
+  const [first] = args;
+  if (args.length === 0 || args.length > 2 || (args.length === 1 && typeof first === 'string')) {
+    fail("Give it names and an array of rows, as in ('a, b', [[1, 2]]), or objects, as in ([{ a: 1, b: 2 }]).");
+  }
+  const unknown = unknownKey(options, ['ids', 'indirect'], 'option');
+  if (unknown) fail(unknown);
+
+  let names: unknown[];
+  let form: Axis['form'] = 'array';
+  if (args.length === 1) {
+    form = 'object';
+    const { items } = readSource(first, 'mark.parametrize', site);
+    if (!items) return fail("Rows that are computed need their names first, as in ('a, b', fn).");
+    const sample = items[0] instanceof NamedRow ? items[0].value : items[0];
+    if (items.length > 0 && !isPlainObject(sample)) fail(`Without names, each row must be an object, not ${show(sample)}.`);
+    names = Object.keys(sample ?? {});
+  } else if (typeof first === 'string') {
+    names = first.split(',').flatMap((name) => name.trim() || []);
+    if (names.length === 1) form = 'value';
+  } else names = Array.isArray(first) ? first : [first];
+
+  if (!names.every((name): name is string => typeof name === 'string') || (names.length === 0 && form !== 'object')) {
+    return fail(`The names must be a string such as 'a, b' or an array of strings, but are ${show(first)}.`);
+  }
+  if (names.includes('request')) fail('The name "request" is taken by the request object. Choose another.');
+
+  const { indirect = false, ids } = options;
+  const indirectNames: unknown = typeof indirect === 'boolean' ? (indirect ? names : []) : indirect;
+  if (!Array.isArray(indirectNames) || indirectNames.some((name) => !names.includes(name as string))) {
+    return fail(`indirect must be true or a list of its names (${names.join(', ')}), but is ${show(indirect)}.`);
+  }
+  const subject = `mark.parametrize("${names.join(', ')}")`;
+  const isIndirect = names.map((name) => indirectNames.includes(name) && !name.includes('.'));
+  return { names, indirect: isIndirect, form, ids, subject, site, ...readSource(args.at(-1), subject, site) };
+}

@@ -1,0 +1,281 @@
+import { type Definition, isShared, type Want, WIDTH } from '../definitions/fixture';
+import { didYouMean } from '../definitions/nearest';
+import type { Site } from '../definitions/site';
+import { UsageError } from '../definitions/usage-error';
+import type { Found, Level } from './level';
+
+/** Graphs are shared between tests, so an error is worded only when it is known whom it fails. */
+export type Problem = (subject: string, site: Site) => UsageError;
+
+interface Node {
+  readonly name: string;
+  /** What must be ready first, in order. */
+  readonly needs: Step[];
+  /** The same, by the name it was asked for under. */
+  readonly inputs: Map<string, Step>;
+  problem: Problem | undefined;
+}
+
+export interface FixtureStep extends Node {
+  readonly kind: 'fixture';
+  readonly definition: Definition;
+  /** For the `describe` scope, the block that holds the instance. */
+  readonly block: Level | undefined;
+  /** Its `request.param`. */
+  param: ParameterStep | undefined;
+  /** The parameters named `fixture.key` and `fixture.*`. */
+  readonly options: ParameterStep[];
+}
+
+export interface ParameterStep extends Node {
+  readonly kind: 'parameter';
+  /** Whether it goes to the fixture of its name, rather than standing in for it. */
+  readonly indirect: boolean;
+}
+
+interface MissingStep extends Node {
+  readonly kind: 'missing';
+}
+
+export type Step = FixtureStep | ParameterStep | MissingStep;
+
+/** The parameters that a case binds, as far as they shape its graph. */
+export interface Shape {
+  readonly direct: readonly string[];
+  readonly indirect: readonly string[];
+  /** The fixtures that a parameter's value refers to, by `parameterKey`. */
+  readonly links: ReadonlyMap<string, readonly Want[]>;
+}
+
+export const NO_PARAMETERS: Shape = { direct: [], indirect: [], links: new Map() };
+
+export const parameterKey = (name: string, indirect: boolean): string => `${indirect ? '>' : '='}${name}`;
+
+const describe = ({ name, definition }: FixtureStep): string => `"${name}" (${String(definition.site)})`;
+const node = (name: string): Node => ({ name, needs: [], inputs: new Map(), problem: undefined });
+
+export function definitionProblem({ definition, level }: Found): UsageError | undefined {
+  if (definition.problem || !isShared(definition) || level.kind === 'conftest') return definition.problem;
+  return new UsageError(
+    `Fixture "${definition.name}" (${String(definition.site)}) has the scope "${definition.scope}", which ` +
+      'outlives the test file. Move it to a conftest file, or to a module that a conftest imports.',
+    definition.site,
+  );
+}
+
+/** Everything that some names need, as seen from one level, and the order to set it up in. */
+export class Graph {
+  /** Dependencies before their users; otherwise widest first, then as asked for. */
+  readonly steps: readonly Step[];
+  /** All that is asked for, directly or not, in pytest's closure order. */
+  readonly names: readonly string[];
+  readonly roots = new Map<string, Step>();
+  readonly problem: Problem | undefined;
+
+  /** For each name, its steps: the closest definition, then those it overrides. */
+  readonly #resolved = new Map<string, Step[]>();
+  readonly #parameters = new Map<string, ParameterStep>();
+  readonly #path: Step[] = [];
+  readonly #depths = new Map<string, number>();
+  readonly #seen = new Set<string>();
+
+  constructor(
+    readonly level: Level,
+    wants: readonly Want[],
+    readonly shape: Shape = NO_PARAMETERS,
+    /** Everything is made in place, as `openFixture` does, so any scope may be defined anywhere. */
+    private readonly isolated = false,
+  ) {
+    const asked = wants.filter((want) => want.name !== 'request');
+    for (const want of asked) this.#seen.add(want.name);
+    for (const want of asked) {
+      const step = this.#resolve(want, undefined);
+      this.roots.set(want.name, step);
+      this.problem ??= step.problem;
+    }
+    const width = (name: string): number => {
+      const step = this.#resolved.get(name)?.[0];
+      return step?.kind === 'fixture' ? WIDTH[step.definition.scope] : 0;
+    };
+    this.names = [...this.#seen].sort((a, b) => width(b) - width(a));
+    this.steps = inOrder(this.names.flatMap((name) => this.#resolved.get(name)?.[0] ?? []));
+  }
+
+  /** The closest definition with `params` of each fixture in the graph, in closure order. */
+  get parametrized(): FixtureStep[] {
+    const varies = (step: Step): step is FixtureStep =>
+      step.kind === 'fixture' && step.definition.params !== undefined;
+    return this.names.flatMap((name) => this.#resolved.get(name)?.find(varies) ?? []);
+  }
+
+  /** Resolves a name at run time. `askers` are the fixtures that are waiting for it, outermost first. */
+  lookUp(want: Want, askers: readonly FixtureStep[]): Step {
+    for (const asker of askers) this.#enter(asker);
+    const asker = askers.at(-1);
+    const step = this.#resolve(want, asker);
+    const waiting = inOrder([step]).find((needed) => askers.includes(needed as FixtureStep));
+    const problem = waiting ? this.#cycle(waiting, pathBetween(step, waiting)) : asker && mismatch(asker, step, want);
+    for (const each of askers) this.#leave(each);
+    return problem ? { ...node(want.name), kind: 'missing', problem } : step;
+  }
+
+  #enter(step: Step): void {
+    this.#path.push(step);
+    if (step.kind !== 'parameter' || !step.indirect) this.#depths.set(step.name, this.#depth(step.name) + 1);
+  }
+
+  #leave(step: Step): void {
+    this.#path.pop();
+    if (step.kind !== 'parameter' || !step.indirect) this.#depths.set(step.name, this.#depth(step.name) - 1);
+  }
+
+  /** How many steps of this name are on the path: each one moves the name on to what it overrides. */
+  #depth(name: string): number {
+    return this.#depths.get(name) ?? 0;
+  }
+
+  #resolve(want: Want, asker: FixtureStep | undefined): Step {
+    const { name } = want;
+    this.#seen.add(name);
+    const depth = this.#depth(name);
+    const chain = this.#resolved.get(name) ?? [];
+    const known = chain[depth];
+    if (known) return known;
+
+    const shadowed = this.shape.direct.includes(name);
+    if (shadowed && depth === 0) {
+      this.#resolved.set(name, chain);
+      return (chain[0] = this.#parameter(name, false, asker));
+    }
+    const found = this.#find(want, shadowed ? depth - 1 : depth);
+    if (!found) {
+      const first = this.#path.find((step) => step.name === name);
+      const isCycle = first && (first.kind === 'fixture' || first !== this.#path.at(-1));
+      const problem = isCycle ? this.#cycle(first, [first]) : this.#unknown(want, asker);
+      return { ...node(name), kind: 'missing', problem };
+    }
+
+    const { definition, level } = found;
+    const block = level.kind === 'describe' ? level : this.level.topBlock;
+    const step: FixtureStep = { ...node(name), kind: 'fixture', definition, block, param: undefined, options: [] };
+    chain[depth] = step;
+    this.#resolved.set(name, chain);
+    const fault = this.isolated ? definition.problem : definitionProblem(found);
+    if (fault) step.problem = () => fault;
+
+    this.#enter(step);
+    for (const wanted of definition.wants) {
+      if (wanted.name !== 'request') step.inputs.set(wanted.name, link(step, this.#resolve(wanted, step), wanted));
+    }
+    if (definition.params !== undefined || this.shape.indirect.includes(name)) {
+      step.param = link(step, this.#parameter(name, true, step));
+    }
+    for (const option of this.shape.direct) {
+      if (option.startsWith(`${name}.`)) step.options.push(link(step, this.#parameter(option, false, step)));
+    }
+    this.#leave(step);
+    return step;
+  }
+
+  #find(want: Want, index: number): Found | undefined {
+    const candidates = this.level.candidates(want.name);
+    const { definition } = want;
+    if (!definition || this.#path.some((step) => step.kind === 'fixture' && step.definition === definition)) {
+      return candidates[index];
+    }
+    const isPinned = this.isolated && this.#path.length === 0;
+    if (isPinned) return { definition, level: this.level };
+    const closest = candidates[index];
+    return closest && !closest.definition.pattern ? closest : { definition, level: this.level };
+  }
+
+  #parameter(name: string, indirect: boolean, asker: FixtureStep | undefined): ParameterStep {
+    const key = parameterKey(name, indirect);
+    let step = this.#parameters.get(key);
+    if (step) return step;
+    this.#parameters.set(key, (step = { ...node(name), kind: 'parameter', indirect }));
+    this.#enter(step);
+    for (const want of this.shape.links.get(key) ?? []) step.inputs.set(want.name, link(step, this.#resolve(want, asker)));
+    this.#leave(step);
+    return step;
+  }
+
+  #unknown({ name, site }: Want, asker: FixtureStep | undefined): Problem {
+    return (subject, subjectSite) => {
+      const hint =
+        didYouMean(name, [...this.shape.direct, ...this.level.names, 'request'].filter((known) => known !== name)) ||
+        ` Define it with fixture('${name}', ...) in the test file or a conftest above it.`;
+      const by = asker ? `fixture ${describe(asker)}, for ${subject}` : `${subject} (${String(subjectSite)})`;
+      const place = site ?? asker?.definition.site ?? subjectSite;
+      return new UsageError(`Fixture "${name}" is not defined.${hint}\n  needed by ${by}`, place);
+    };
+  }
+
+  /** The loop runs from `start` along the present path, then through `rest` back to `start`. */
+  #cycle(start: Step, rest: readonly Step[]): Problem {
+    const loop = [...this.#path.slice(this.#path.indexOf(start)), ...rest].filter(
+      (step) => step.kind !== 'parameter' || !step.indirect,
+    );
+    const fixtures = [...new Set(loop)].filter((step) => step.kind === 'fixture');
+    const remedy =
+      fixtures.length === 1 && loop.length === 2
+        ? 'A fixture that names itself gets the one it overrides, and there is none. Remove or rename that name.'
+        : 'Remove one of these dependencies, or move what they share into a fixture of its own.';
+    return (subject, site) =>
+      new UsageError(
+        [
+          `Fixtures depend on each other in a cycle: ${loop.map((step) => step.name).join(' -> ')}`,
+          ...fixtures.map((step) => `  fixture ${describe(step)}`),
+          `  needed by ${subject}`,
+          remedy,
+        ].join('\n'),
+        fixtures.at(-1)?.definition.site ?? site,
+      );
+  }
+}
+
+function link<T extends Step>(user: FixtureStep | ParameterStep, needed: T, want?: Want): T {
+  user.needs.push(needed);
+  user.problem ??= needed.problem ?? (user.kind === 'fixture' ? mismatch(user, needed, want) : undefined);
+  return needed;
+}
+
+/** The narrowest fixture that a step's value comes from. A plain parameter suits every scope. */
+export function narrowestSource(step: Step): FixtureStep | undefined {
+  if (step.kind === 'fixture') return step;
+  const sources = step.needs.flatMap((needed) => narrowestSource(needed) ?? []);
+  return sources.sort((a, b) => WIDTH[a.definition.scope] - WIDTH[b.definition.scope])[0];
+}
+
+function mismatch(user: FixtureStep, needed: Step, want: Want | undefined): Problem | undefined {
+  const source = narrowestSource(needed);
+  const { scope, site } = user.definition;
+  if (!source || WIDTH[source.definition.scope] >= WIDTH[scope]) return undefined;
+  return (subject) =>
+    new UsageError(
+      `Scope mismatch: fixture ${describe(user)} has the scope "${scope}", so it cannot depend on ` +
+        `fixture ${describe(source)}, whose scope "${source.definition.scope}" ends sooner.\n` +
+        `  needed by ${subject}\n` +
+        `Widen the scope of "${source.name}", or narrow that of "${user.name}".`,
+      want?.site ?? site,
+    );
+}
+
+function pathBetween(from: Step, to: Step): Step[] {
+  const next = from === to ? undefined : from.needs.find((needed) => inOrder([needed]).includes(to));
+  return next ? [from, ...pathBetween(next, to)] : [from];
+}
+
+/** The given steps and all they need, each after its own needs. */
+export function inOrder(targets: Iterable<Step>): Step[] {
+  const visited = new Set<Step>();
+  const ordered: Step[] = [];
+  const visit = (step: Step): void => {
+    if (visited.has(step)) return;
+    visited.add(step);
+    for (const needed of step.needs) visit(needed);
+    ordered.push(step);
+  };
+  for (const target of targets) visit(target);
+  return ordered;
+}

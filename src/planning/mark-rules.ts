@@ -1,0 +1,170 @@
+import { distance } from 'fastest-levenshtein';
+import { toWant } from '../definitions/fixture';
+import { createCallableMark, type Mark, originOf, toMarks } from '../definitions/mark';
+import { didYouMean, unknownKey } from '../definitions/nearest';
+import { raisesProblem } from '../definitions/outcome';
+import { Site } from '../definitions/site';
+import { show, showAll, UsageError } from '../definitions/usage-error';
+import { parseWarningFilter } from '../definitions/warning-filter';
+import type { Level } from './level';
+
+export interface MarkDeclaration {
+  readonly name: string;
+  readonly description: string | undefined;
+  readonly implies: readonly Mark[];
+  readonly site: Site | undefined;
+}
+
+interface BuiltIn {
+  readonly usage: string;
+  readonly description: string;
+  /** Says what is wrong with the arguments, or just that something is. */
+  readonly refuses?: (mark: Mark, site: Site) => string | boolean | undefined;
+}
+
+const isText = (value: unknown): boolean => value === undefined || typeof value === 'string';
+const hasOptions = (mark: Mark): boolean => Object.keys(mark.options).length > 0;
+const notFixtures = (mark: Mark): boolean => hasOptions(mark) || !mark.args.every(toWant);
+
+export const BUILT_IN_MARKS: ReadonlyMap<string, BuiltIn> = new Map<string, BuiltIn>(
+  Object.entries({
+    skip: {
+      usage: 'skip(reason?)',
+      description: 'Skips the test; no fixture is set up.',
+      refuses: ({ args, options }) =>
+        args.length > 1 || !isText(args[0]) ? 'For a condition, use mark.skipif.' : unknownKey(options, ['reason'], 'option'),
+    },
+    skipif: {
+      usage: 'skipif(condition, reason?)',
+      description: 'Skips the test if the condition holds.',
+      refuses: ({ args, options }) => !isText(args[1]) || unknownKey(options, ['reason'], 'option'),
+    },
+    xfail: {
+      usage: 'xfail({ condition, reason, raises, run, strict })',
+      description: 'Expects the test to fail.',
+      refuses: ({ args, options }) =>
+        args.length > 1 ||
+        (args.length === 1 && typeof args[0] !== 'string') ||
+        (unknownKey(options, ['condition', 'reason', 'raises', 'run', 'strict'], 'option') ?? raisesProblem(options.raises)),
+    },
+    usefixtures: {
+      usage: 'usefixtures(...namesOrHandles)',
+      description: 'Sets these fixtures up.',
+      refuses: notFixtures,
+    },
+    nofixtures: {
+      usage: 'nofixtures(...names)',
+      description: 'Turns these automatic fixtures off, or all fixtures.',
+      refuses: notFixtures,
+    },
+    parametrize: {
+      usage: 'parametrize(names, rows, { ids, indirect })',
+      description: 'Runs the test once for each row.',
+    },
+    filterwarnings: {
+      usage: "filterwarnings('action:message:category')",
+      description: 'Ignores warnings, or turns them into errors.',
+      refuses: ({ args }, site) => args.map((filter) => parseWarningFilter(filter, site)).length === 0,
+    },
+    timeout: {
+      usage: 'timeout(ms)',
+      description: "Sets the test's time limit.",
+      refuses: ({ args: [limit] }) => typeof limit !== 'number' || !(limit > 0),
+    },
+    order: {
+      usage: 'order(n)',
+      description: 'Places the test in its block; a negative number counts from the end.',
+      refuses: ({ args }) => !Number.isFinite(args[0]),
+    },
+    depends: {
+      usage: 'depends(...titles)',
+      description: 'Skips the test unless these tests of the file passed.',
+      refuses: ({ args }) => args.length === 0 || args.some((title) => typeof title !== 'string'),
+    },
+  } satisfies Record<string, BuiltIn>),
+);
+
+/** Short names get no allowance for typos: `ship`, `orders` and `fail` are marks in their own right. */
+function nearMiss(name: string): string | undefined {
+  const typed = name.toLowerCase().replaceAll(/[_-]/g, '');
+  const allowance = (meant: string): number => (meant.length >= 10 ? 2 : meant === 'skipif' ? 1 : 0);
+  return [...BUILT_IN_MARKS.keys()].find(
+    (meant) => meant.startsWith(typed.slice(0, 2)) && distance(typed, meant) <= allowance(meant),
+  );
+}
+
+/** The marks that a file and its conftests declare, and what makes a mark valid there. */
+export class MarkRules {
+  readonly declared = new Map<string, MarkDeclaration>();
+
+  constructor(private readonly strict: boolean) {}
+
+  define(name: unknown, options: { description?: string; implies?: unknown } = {}, site?: Site): Mark {
+    if (typeof name !== 'string' || name === '') {
+      throw new UsageError(`mark.define() needs the mark's name first, but got ${show(name)}.`);
+    }
+    const problem = BUILT_IN_MARKS.has(name)
+      ? 'That name is built in. Choose another.'
+      : unknownKey(options, ['description', 'implies'], 'option');
+    if (problem) throw new UsageError(`mark.define("${name}") is not valid. ${problem}`);
+    const implied = [options.implies].flat().map((item) => (typeof item === 'string' ? createCallableMark(item) : item));
+    this.declared.set(name, { name, description: options.description, implies: toMarks(implied), site });
+    return createCallableMark(name);
+  }
+
+  /** Lists what a mark implies just before it, so that the mark itself stays the closer one. */
+  withImplied(marks: readonly Mark[], within: readonly string[] = []): readonly Mark[] {
+    if (this.declared.size === 0) return marks;
+    return marks.flatMap((mark) => {
+      const implies = within.includes(mark.name) ? [] : (this.declared.get(mark.name)?.implies ?? []);
+      const fresh = implies.filter(({ name }) => name !== mark.name && !within.includes(name));
+      return [...this.withImplied(fresh, [...within, mark.name]), mark];
+    });
+  }
+
+  /** Throws if the mark is not valid. `fallback` locates a mark that has no place of its own. */
+  check(mark: Mark, level: Level, fallback: Site): void {
+    const { name } = mark;
+    const origin = originOf(mark);
+    const site = origin?.site ?? fallback;
+    if (origin?.problem) throw new UsageError(origin.problem, site);
+
+    const builtIn = BUILT_IN_MARKS.get(name);
+    if (builtIn) {
+      const cause = builtIn.refuses?.(mark, site);
+      if (!cause) return;
+      const given = showAll(hasOptions(mark) ? [...mark.args, mark.options] : mark.args);
+      const detail = cause === true ? '' : `${cause} `;
+      throw new UsageError(`mark.${name}(${given}) is not valid. ${detail}Write mark.${builtIn.usage}.`, site);
+    }
+    const meant = nearMiss(name);
+    if (meant) throw new UsageError(`There is no built-in mark "${name}". Did you mean "${meant}"?`, site);
+    if (this.strict && !this.declared.has(name) && level.candidates(name).length === 0) {
+      throw new UsageError(
+        `Mark "${name}" is not declared, and strictMarks is on.` +
+          `${didYouMean(name, [...this.declared.keys(), ...BUILT_IN_MARKS.keys()])} ` +
+          `Declare it with mark.define('${name}') in a conftest.`,
+        site,
+      );
+    }
+  }
+}
+
+/** The `mark` object: any name is a mark. */
+export function createMarkFactory(rules: MarkRules, markAll: (marks: readonly Mark[]) => void): object {
+  const members = new Map<string, unknown>([
+    ['all', (...marks: unknown[]): void => markAll(toMarks(marks))],
+    ['define', (name: unknown, options?: object): Mark => rules.define(name, options, Site.here())],
+  ]);
+  return new Proxy(
+    {},
+    {
+      get(_, name): unknown {
+        // Promises, serializers and mocking tools probe objects for these.
+        if (typeof name !== 'string' || /^([_$@]|then$|toJSON$|asymmetricMatch$)/.test(name)) return undefined;
+        if (!members.has(name)) members.set(name, createCallableMark(name));
+        return members.get(name);
+      },
+    },
+  );
+}

@@ -1,0 +1,83 @@
+import type { Want } from '../definitions/fixture';
+import { referencesIn } from '../definitions/param';
+import { identityOf } from '../definitions/plain-data';
+import type { Axis } from './axis';
+import type { Choice, DeclaredTest } from './case';
+import { Graph, NO_PARAMETERS, parameterKey, type Shape } from './graph';
+import type { Level } from './level';
+import type { MarkSet } from './mark-set';
+import { matchesMarks } from './selection';
+
+/** Fixtures turned on or off for the whole run. */
+export interface RunFixtures {
+  readonly usefixtures: readonly string[];
+  readonly nofixtures: readonly string[];
+}
+
+/** The parameters of `axes`, and what the values chosen so far refer to. */
+export function shapeOf(axes: readonly Axis[], choices: readonly Choice[]): Shape {
+  if (axes.length === 0 && choices.length === 0) return NO_PARAMETERS;
+  const named = (indirect: boolean): string[] =>
+    axes.flatMap((axis) => axis.names.filter((_, at) => axis.indirect[at] === indirect));
+  const links = new Map<string, Want[]>();
+  for (const { axis, row } of choices) {
+    if (!row.hasReferences) continue;
+    axis.names.forEach((name, at) => {
+      const wants = referencesIn(row.values[at]).flatMap((reference) => reference.want ?? []);
+      if (wants.length > 0) links.set(parameterKey(name, axis.indirect[at] === true), wants);
+    });
+  }
+  return { direct: named(false), indirect: named(true), links };
+}
+
+const keyOf = (wants: readonly Want[]): string =>
+  wants.map(({ name, definition }) => (definition ? `${name}#${identityOf(definition)}` : name)).join('\0');
+
+/** Works out what tests need. Tests that ask for the same things share one graph. */
+export class Needs {
+  readonly #graphs = new Map<Level, Map<string, Graph>>();
+
+  constructor(private readonly run: RunFixtures) {}
+
+  /** What a test gets without naming it: autouse fixtures, then those of `usefixtures`. */
+  automatic(level: Level, marks: MarkSet, params: () => Record<string, unknown> = () => ({})): Want[] {
+    if (marks.optsOut) return [];
+    const autouse = level.autouse.filter(
+      ({ autouse: when }) => when === true || (when && matchesMarks(when, marks.closest, params)),
+    );
+    const wants: Want[] = [
+      ...this.run.usefixtures.map((name) => ({ name })),
+      ...autouse.map(({ name }) => ({ name })),
+      ...marks.fixturesOf('usefixtures'),
+    ];
+    if (wants.length === 0) return wants;
+    const off = [...this.run.nofixtures, ...marks.fixturesOf('nofixtures').map(({ name }) => name)];
+    return wants.filter(({ name }) => !off.includes(name));
+  }
+
+  ofTest(test: DeclaredTest, marks: MarkSet, shape: Shape, params?: () => Record<string, unknown>): Graph {
+    const wants = this.automatic(test.level, marks, params);
+    if (!marks.optsOut) wants.push(...test.wants);
+    wants.push(...test.hookWants);
+    for (const conditional of marks.skips) wants.push(...conditional.wants);
+    for (const conditional of marks.xfails) wants.push(...conditional.wants);
+    return this.graph(test.level, wants, shape);
+  }
+
+  graph(level: Level, wants: readonly Want[], shape: Shape = NO_PARAMETERS): Graph {
+    let graphs = this.#graphs.get(level);
+    if (!graphs) this.#graphs.set(level, (graphs = new Map<string, Graph>()));
+    let key = keyOf(wants);
+    if (shape !== NO_PARAMETERS) {
+      const links = Array.from(shape.links, ([parameter, linked]) => [parameter, keyOf(linked)]);
+      key += JSON.stringify([shape.direct, shape.indirect, links]);
+    }
+    let graph = graphs.get(key);
+    if (!graph) {
+      graph = new Graph(level, wants, shape);
+      // Its error points at the line that asked, which is another one for the next test.
+      if (!graph.problem) graphs.set(key, graph);
+    }
+    return graph;
+  }
+}

@@ -1,0 +1,96 @@
+import type { Mark } from '../definitions/mark';
+import { MatchingFixtures, NamedRow, Reference, referencesIn } from '../definitions/param';
+import { isPlainObject } from '../definitions/plain-data';
+import { count, show, UsageError } from '../definitions/usage-error';
+import type { Axis } from './axis';
+import { idOf, numberDuplicates } from './ids';
+import type { Level } from './level';
+
+export interface Row {
+  /** One for each name of its axis. */
+  readonly values: readonly unknown[];
+  id: string;
+  readonly index: number;
+  readonly marks: readonly Mark[];
+  readonly hasReferences: boolean;
+}
+
+const NO_MARKS: readonly Mark[] = [];
+
+function valuesOf(row: unknown, index: number, { form, names, subject, site }: Axis): readonly unknown[] {
+  if (form === 'value') return [row];
+  const fail = (cause: string): never => {
+    throw new UsageError(`Row ${index + 1} of ${subject} ${cause}\n  row: ${show(row)}`, site);
+  };
+  if (form === 'array') {
+    const remedy = `Give each row an array with one value for each of ${names.join(', ')}.`;
+    if (!Array.isArray(row)) return fail(`is not an array. ${remedy}`);
+    if (row.length !== names.length) fail(`has ${count(row.length, 'value')} for ${count(names.length, 'name')}. ${remedy}`);
+    return row as unknown[];
+  }
+  if (!isPlainObject(row) || Object.keys(row).length !== names.length || !names.every((name) => Object.hasOwn(row, name))) {
+    return fail(`does not have the keys of the first row. Give each row exactly ${names.join(', ')}.`);
+  }
+  return names.map((name) => row[name]);
+}
+
+function checkedId(id: unknown, index: number, { subject, site }: Axis): string | undefined {
+  if (id === undefined || id === null) return undefined;
+  const text = idOf(id);
+  if (text !== undefined) return text;
+  throw new UsageError(`The id of row ${index + 1} of ${subject} is ${show(id)}. Give a string.`, site);
+}
+
+function defaultId(values: readonly unknown[], index: number, { ids, names }: Axis): string {
+  const parts = values.map((value, position) => {
+    const chosen: unknown = typeof ids === 'function' ? (ids as (...args: unknown[]) => unknown)(value, index) : undefined;
+    return (chosen === undefined || chosen === null ? undefined : idOf(chosen)) ?? idOf(value) ?? `${names[position]}${index}`;
+  });
+  return parts.length === 1 ? (parts[0] as string) : parts.join('-');
+}
+
+/** Whether the rows depend on what is visible from where they are used. */
+export const dependsOnLevel = (items: readonly unknown[]): boolean =>
+  items.some((item) => item instanceof MatchingFixtures);
+
+export function buildRows(axis: Axis, given: readonly unknown[], level: Level): readonly Row[] {
+  const { ids, subject, site } = axis;
+  const matches = (item: MatchingFixtures): Reference[] =>
+    level.names
+      .filter((name) => name.search(item.pattern) >= 0 && !axis.names.includes(name))
+      .map((name) => new Reference(name, undefined, item.site));
+  const items = dependsOnLevel(given)
+    ? given.flatMap((item) => (item instanceof MatchingFixtures ? matches(item) : [item]))
+    : given;
+
+  if (ids !== undefined && typeof ids !== 'function') {
+    if (!Array.isArray(ids)) {
+      throw new UsageError(`The ids of ${subject} must be an array or a function, but are ${show(ids)}.`, site);
+    }
+    if (ids.length !== items.length) {
+      throw new UsageError(
+        `${subject} has ${count(ids.length, 'id')} for ${count(items.length, 'row')}. Give one id for each row.`,
+        site,
+      );
+    }
+  }
+
+  const rows = Array.from(items, (item, index): Row => {
+    const named = item instanceof NamedRow ? item : undefined;
+    if (named?.problem) throw named.problem;
+    const values = valuesOf(named ? named.value : item, index, axis);
+    const stray = values.find((value) => value instanceof NamedRow || value instanceof MatchingFixtures);
+    if (stray) {
+      throw new UsageError(
+        `Row ${index + 1} of ${subject} has ${stray instanceof NamedRow ? 'param()' : 'param.fixtures()'} inside ` +
+          'it. That stands for whole rows: put it directly in the list of rows.',
+        site,
+      );
+    }
+    const chosen = named?.id ?? (Array.isArray(ids) ? (ids[index] as unknown) : undefined);
+    const id = checkedId(chosen, index, axis) ?? defaultId(values, index, axis);
+    return { values, id, index, marks: named?.marks ?? NO_MARKS, hasReferences: referencesIn(values).length > 0 };
+  });
+  numberDuplicates(rows.map((row) => row.id)).forEach((id, index) => ((rows[index] as Row).id = id));
+  return rows;
+}
