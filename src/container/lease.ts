@@ -50,6 +50,7 @@ export class Lease {
   context: AsyncResource | undefined;
   readonly #held = new Map<Step, Held>();
   readonly #borrowed: Instance[] = [];
+  #entered: Set<Instance> | undefined;
   #own: Instance | undefined;
   #ended = false;
 
@@ -91,7 +92,6 @@ export class Lease {
       }
     }
   }
-  #entered: Set<Instance> | undefined;
 
   /** Sets up only what some of the graph's roots need. */
   *acquireNamed(wants: readonly Want[]): Work {
@@ -185,7 +185,7 @@ export class Lease {
     for (const [input, needed] of step.inputs) inputs.set(input, heldFor(needed));
 
     const choice = step.param && findChoice(choices, name, true)?.[0];
-    const isOwnRow = choice?.axis.source === definition.params && choice?.axis.items?.length;
+    const isOwnRow = choice?.axis.source === definition.params && choice?.axis.items && !choice.row.hasReferences;
     const parameters = step.options.map((option) => ({
       step: option,
       held: heldFor(option),

@@ -19,8 +19,11 @@ export interface DeclaredTest {
   readonly hookWants: readonly Want[];
   /** Why its function cannot be read. */
   readonly unreadable: string | undefined;
+  readonly timeout: number | undefined;
   /** Whether the test runner skips it anyway. */
   readonly inactive: boolean;
+  /** A todo has no function, and so needs nothing. */
+  readonly isTodo: boolean;
   readonly site: Site;
 }
 
@@ -86,7 +89,7 @@ export class Case {
   }
 
   get runs(): boolean {
-    return this.selected && !this.test.inactive && this.skipped === undefined;
+    return this.selected && !this.test.inactive && !this.test.isTodo && this.skipped === undefined;
   }
 
   /** What fails it before anything is set up, boxed since anything can be thrown. */

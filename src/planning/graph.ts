@@ -83,8 +83,11 @@ export class Graph {
     readonly level: Level,
     wants: readonly Want[],
     readonly shape: Shape = NO_PARAMETERS,
-    /** Everything is made in place, as `openFixture` does, so any scope may be defined anywhere. */
-    private readonly isolated = false,
+    /**
+     * The definition that `openFixture` opens, whatever overrides it. Everything is then made in place,
+     * so any scope may be defined anywhere.
+     */
+    private readonly opened?: Definition,
   ) {
     const asked = wants.filter((want) => want.name !== 'request');
     for (const want of asked) this.#seen.add(want.name);
@@ -142,12 +145,14 @@ export class Graph {
     const known = chain[depth];
     if (known) return known;
 
+    // A parameter comes before the definitions of its name, but after one that is being opened.
+    const place = name === this.opened?.name ? 1 : 0;
     const shadowed = this.shape.direct.includes(name);
-    if (shadowed && depth === 0) {
+    if (shadowed && depth === place) {
       this.#resolved.set(name, chain);
-      return (chain[0] = this.#parameter(name, false, asker));
+      return (chain[depth] = this.#parameter(name, false, asker));
     }
-    const found = this.#find(want, shadowed ? depth - 1 : depth);
+    const found = this.#find(want, shadowed && depth > place ? depth - 1 : depth);
     if (!found) {
       const first = this.#path.find((step) => step.name === name);
       const isCycle = first && (first.kind === 'fixture' || first !== this.#path.at(-1));
@@ -160,7 +165,7 @@ export class Graph {
     const step: FixtureStep = { ...node(name), kind: 'fixture', definition, block, param: undefined, options: [] };
     chain[depth] = step;
     this.#resolved.set(name, chain);
-    const fault = this.isolated ? definition.problem : definitionProblem(found);
+    const fault = this.opened ? definition.problem : definitionProblem(found);
     if (fault) step.problem = () => fault;
 
     this.#enter(step);
@@ -180,13 +185,15 @@ export class Graph {
   #find(want: Want, index: number): Found | undefined {
     const candidates = this.level.candidates(want.name);
     const { definition } = want;
-    if (!definition || this.#path.some((step) => step.kind === 'fixture' && step.definition === definition)) {
-      return candidates[index];
+    const { opened, level } = this;
+    if (opened?.name === want.name) {
+      const at = candidates.findIndex((found) => found.definition === opened);
+      return index === 0 ? { definition: opened, level } : candidates[at + index];
     }
-    const isPinned = this.isolated && this.#path.length === 0;
-    if (isPinned) return { definition, level: this.level };
     const closest = candidates[index];
-    return closest && !closest.definition.pattern ? closest : { definition, level: this.level };
+    if (!definition || (closest && !closest.definition.pattern)) return closest;
+    const isOnPath = this.#path.some((step) => step.kind === 'fixture' && step.definition === definition);
+    return isOnPath ? undefined : { definition, level };
   }
 
   #parameter(name: string, indirect: boolean, asker: FixtureStep | undefined): ParameterStep {

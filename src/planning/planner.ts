@@ -85,6 +85,8 @@ export class Planner {
   /** `marks` are the test's own, with those that `generate` hooks have added so far. */
   draft(test: DeclaredTest, own: readonly Mark[] = test.marks): Draft {
     const marks = this.withMarks(this.marksOf(test.level, test.site), own, test.level, test.site);
+    const bare = (): Draft => ({ test, marks, graph: this.needs.graph(test.level, NONE), markAxes: NONE, axes: NONE });
+    if (test.isTodo) return bare();
     try {
       if (test.unreadable && !marks.optsOut) throw new UsageError(`Test "${test.title}" ${test.unreadable}`, test.site);
       const markAxes = this.#axesOfMarks(marks, test);
@@ -92,7 +94,7 @@ export class Planner {
       const fixtureAxes = this.#axesOfGraph(graph);
       return { test, marks, graph, markAxes, axes: markAxes.length === 0 ? fixtureAxes : [...fixtureAxes, ...markAxes] };
     } catch (error) {
-      return { test, marks, graph: this.needs.graph(test.level, NONE), markAxes: NONE, axes: NONE, problem: { error } };
+      return { ...bare(), problem: { error } };
     }
   }
 

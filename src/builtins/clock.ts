@@ -1,0 +1,15 @@
+import type { BuiltInRequest, Sandbox } from './sandbox';
+
+const CONTROLS = /^(advanceTimers|run(All|OnlyPending)|clearAllTimers$|getTimerCount$|setSystemTime$|getRealSystemTime$|now$)/;
+
+export function clock(sandbox: Sandbox, request: BuiltInRequest): object {
+  const jest = sandbox.jest();
+  const { useFakeTimers, useRealTimers } = jest;
+  const wasFake = 'clock' in sandbox.global.setTimeout || '_isMockFunction' in sandbox.global.setTimeout;
+  useFakeTimers?.({ legacyFakeTimers: false, ...request.options });
+  request.defer(() => {
+    useRealTimers?.();
+    if (wasFake) useFakeTimers?.();
+  });
+  return Object.fromEntries(Object.entries(jest).filter(([name]) => CONTROLS.test(name)));
+}

@@ -1,0 +1,60 @@
+import type { Definition, ScopeName } from '../definitions/fixture';
+import { Site } from '../definitions/site';
+import { UsageError } from '../definitions/usage-error';
+import { TestView } from '../lifecycle/views';
+import { capture } from './capture';
+import { clock } from './clock';
+import { monkeypatch } from './monkeypatch';
+import type { BuiltInRequest, Sandbox } from './sandbox';
+import { tmpPath, tmpPathFactory } from './tmp-path';
+import { recordWarnings } from './warnings';
+
+interface BuiltIn {
+  readonly make: (sandbox: Sandbox, request: BuiltInRequest) => unknown;
+  readonly description: string;
+  readonly scope?: ScopeName;
+  /** The state that it changes for every test of the file. */
+  readonly changes?: string;
+}
+
+const BUILT_INS: Readonly<Record<string, BuiltIn>> = {
+  tmpPath: { make: tmpPath, description: 'A new empty folder; removed after a pass, kept after a failure.' },
+  tmpPathFactory: { make: tmpPathFactory, scope: 'session', description: 'Makes temporary folders, for fixtures of any scope.' },
+  monkeypatch: {
+    make: monkeypatch,
+    changes: 'objects and the environment',
+    description: 'Changes properties, the environment and the working folder, and restores them.',
+  },
+  capture: { make: capture, changes: 'the console', description: 'Records what is written to the console, stdout and stderr.' },
+  warnings: { make: recordWarnings, changes: 'how warnings are shown', description: 'Records process.emitWarning and console.warn.' },
+  clock: { make: clock, changes: 'the timers', description: "Turns on Jest's fake timers, and restores the real ones." },
+};
+
+export function builtInFixtures(sandbox: Sandbox): Definition[] {
+  return Object.entries(BUILT_INS).map(([name, { make, description, scope = 'test', changes }]) => ({
+    name,
+    scope,
+    description,
+    site: Site.builtIn,
+    wants: [{ name: 'request' }],
+    fn(args): unknown {
+      const { request } = args as { request: BuiltInRequest };
+      const site = changes && TestView.concurrentSite(request.node);
+      if (site) {
+        throw new UsageError(
+          `Fixture "${name}" changes ${changes}, which concurrent tests share, so test "${request.node.name}" ` +
+            'cannot use it. Remove .concurrent from the test.',
+          site,
+        );
+      }
+      return make(sandbox, request);
+    },
+    autouse: false,
+    pattern: undefined,
+    params: undefined,
+    ids: undefined,
+    defaults: undefined,
+    timeout: undefined,
+    problem: undefined,
+  }));
+}

@@ -1,0 +1,58 @@
+import path from 'node:path';
+import type { Config } from '@jest/types';
+import { unknownKey } from './definitions/nearest';
+import { isPlainObject } from './definitions/plain-data';
+import { show, UsageError } from './definitions/usage-error';
+import { CONFTEST_PATTERN } from './lifecycle/conftests';
+import { resolveFromJest } from './sandbox/installed';
+
+/** The options of {@link createPreset}. */
+export interface PresetOptions {
+  /** Fail a test file on type errors. Off by default, since it is much slower than running `tsc` once. */
+  typeCheck?: boolean;
+  /** The path of a tsconfig file, or compiler options to lay over the project's `tsconfig.json`. */
+  tsconfig?: string | Record<string, unknown>;
+  /** Run TypeScript files as native ES modules. Node needs `--experimental-vm-modules` for that. */
+  esm?: boolean;
+}
+
+function findProblem(options: unknown): string | undefined {
+  if (!isPlainObject(options)) return `It takes an object, but got ${show(options)}.`;
+  const { typeCheck = false, esm = false, tsconfig = '' } = options;
+  if (typeof typeCheck !== 'boolean' || typeof esm !== 'boolean') return 'typeCheck and esm must be true or false.';
+  if (typeof tsconfig !== 'string' && !isPlainObject(tsconfig)) return 'tsconfig must be a path or an object of compiler options.';
+  return unknownKey(options, ['typeCheck', 'tsconfig', 'esm'], 'option');
+}
+
+/**
+ * The preset's Jest configuration, for projects that need more than `preset: 'fixture-preset'`.
+ *
+ * @example
+ * module.exports = { ...createPreset({ typeCheck: true }), testTimeout: 10_000 };
+ */
+export function createPreset(options: PresetOptions = {}): Config.InitialOptions {
+  const problem = findProblem(options);
+  if (problem) throw new UsageError(`The options of createPreset() are not valid. ${problem}`);
+  const { typeCheck = false, tsconfig, esm = false } = options;
+  const own = (file: string): string => path.join(__dirname, `${file}.js`);
+  const ownFolder = __dirname.replaceAll(path.sep, '/').replace(/[$()*+.?[\]^{|}]/g, '\\$&');
+  return {
+    testEnvironment: own('environment'),
+    testRunner: own('jest/test-runner'),
+    runner: own('jest/runner'),
+    setupFilesAfterEnv: [own('jest/setup')],
+    filter: own('jest/conftest-filter'),
+    dependencyExtractor: own('jest/dependency-extractor'),
+    resolver: own('jest/resolver'),
+    testPathIgnorePatterns: ['/node_modules/', CONFTEST_PATTERN],
+    moduleFileExtensions: ['js', 'mjs', 'cjs', 'jsx', 'ts', 'mts', 'cts', 'tsx', 'json', 'node'],
+    transform: {
+      '\\.([cm]?ts|tsx)$': [own('jest/transformer'), tsconfig === undefined ? { typeCheck } : { typeCheck, tsconfig }],
+      '/conftest\\.mjs$': [own('jest/transformer'), {}],
+      '\\.jsx?$': resolveFromJest('babel-jest'),
+    },
+    // The last one matters when this package is linked, and so not under node_modules.
+    transformIgnorePatterns: ['/node_modules/', '\\.pnp\\.[^\\/]+$', `^${ownFolder}/`],
+    ...(esm && { extensionsToTreatAsEsm: ['.ts', '.tsx', '.mts'] }),
+  };
+}

@@ -1,0 +1,186 @@
+import type { Circus } from '@jest/types';
+import type { Want } from '../definitions/fixture';
+import type { Mark } from '../definitions/mark';
+import { readSignature, type Signature, type UserFunction } from '../definitions/signature';
+import { Site } from '../definitions/site';
+import type { Case, DeclaredTest } from '../planning/case';
+import { Level } from '../planning/level';
+import { placeOfBlock, placeOfCase, regroup, sortByPlace } from '../planning/order';
+import type { DeclarationErrors } from './declaration-error';
+
+export type Block = Circus.DescribeBlock;
+export type Entry = Circus.TestEntry;
+
+export interface WrittenTest extends DeclaredTest {
+  readonly entry: Entry;
+  readonly signature: Signature;
+}
+
+const NONE: readonly never[] = [];
+const wantsCache = new WeakMap<Signature, readonly Want[]>();
+
+export function wantsOf(signature: Signature): readonly Want[] {
+  if (signature.kind !== 'names') return NONE;
+  let wants = wantsCache.get(signature);
+  if (!wants) wantsCache.set(signature, (wants = signature.names.map((name) => ({ name }))));
+  return wants;
+}
+
+/** Jest's tree of blocks and tests, and the levels and cases that go with them. */
+export class Tree {
+  readonly #levels = new Map<Block, Level>();
+  readonly #written = new Map<Entry, { marks: readonly Mark[]; signature: Signature }>();
+  readonly #cases = new Map<Entry, Case>();
+
+  constructor(
+    private readonly state: Circus.State,
+    file: Level,
+    private readonly errors: DeclarationErrors,
+  ) {
+    this.#levels.set(state.rootDescribeBlock, file);
+  }
+
+  get blocks(): Iterable<[Block, Level]> {
+    return this.#levels;
+  }
+
+  levelOf(block: Block): Level {
+    return this.#levels.get(block) as Level;
+  }
+
+  caseOf(entry: Entry): Case | undefined {
+    return this.#cases.get(entry);
+  }
+
+  get cases(): ReadonlyMap<Entry, Case> {
+    return this.#cases;
+  }
+
+  addBlock(block: Block, marks: readonly Mark[]): Level {
+    const level = new Level('describe', block.name, this.levelOf(block.parent as Block));
+    level.marks.push(...marks);
+    this.#levels.set(block, level);
+    return level;
+  }
+
+  addTest(entry: Entry, marks: readonly Mark[]): void {
+    this.#written.set(entry, { marks, signature: readSignature(entry.fn as UserFunction) });
+  }
+
+  /** The tests as written. `hookWants` gives what a block's own each-hooks name. */
+  declaredTests(hookWants: (block: Block) => readonly Want[]): WrittenTest[] {
+    const { rootDescribeBlock, hasFocusedTests } = this.state;
+    const tests: WrittenTest[] = [];
+    const visit = (block: Block, outer: readonly Want[]): void => {
+      const level = this.levelOf(block);
+      const around = [...outer, ...hookWants(block)];
+      for (const entry of block.children) {
+        if (entry.type === 'describeBlock') {
+          visit(entry, around);
+          continue;
+        }
+        const { marks, signature } = this.#written.get(entry) ?? { marks: NONE, signature: readSignature(entry.fn as UserFunction) };
+        const { name: title, mode, timeout } = entry;
+        tests.push({
+          entry,
+          signature,
+          title,
+          level,
+          marks,
+          timeout,
+          wants: wantsOf(signature),
+          // Jest runs no each-hooks around a concurrent test.
+          hookWants: entry.concurrent ? NONE : around,
+          unreadable: signature.kind === 'unreadable' ? signature.reason : undefined,
+          inactive: block.mode === 'skip' || mode === 'skip' || (hasFocusedTests && mode === undefined),
+          isTodo: mode === 'todo',
+          site: new Site(entry.asyncError as Error),
+        });
+      }
+    };
+    visit(rootDescribeBlock, NONE);
+    this.#written.clear();
+    return tests;
+  }
+
+  /** Puts the cases in place of the tests as written, and returns them in the order they will run. */
+  install(tests: readonly WrittenTest[], expanded: readonly (readonly Case[])[]): readonly Case[] {
+    const entries = new Map(tests.map((test, at) => [test.entry, (expanded[at] ?? NONE).map((each) => this.#entryFor(each, test, expanded[at]?.length === 1))]));
+    const inOrder: Entry[] = [];
+    const visit = (block: Block): void => {
+      this.#setChildren(block, block.children.flatMap((child): (Block | Entry)[] => (child.type === 'test' ? (entries.get(child) ?? []) : [child])));
+      for (const child of block.children) {
+        if (child.type === 'test') inOrder.push(child);
+        else visit(child);
+      }
+    };
+    visit(this.state.rootDescribeBlock);
+
+    const cases = inOrder.map((entry) => this.#cases.get(entry) as Case);
+    const regrouped = regroup(cases);
+    if (regrouped !== cases) {
+      const entryOf = new Map(inOrder.map((entry, at) => [cases[at], entry]));
+      this.#rebuild(regrouped.map((each) => entryOf.get(each) as Entry));
+    }
+    return regrouped;
+  }
+
+  #entryFor(each: Case, { entry: written }: WrittenTest, isOnly: boolean): Entry {
+    const entry = isOnly ? written : { ...written, errors: [], retryReasons: [] };
+    if (!isOnly && 'unhandledRejectionErrorByPromise' in written) entry.unhandledRejectionErrorByPromise = new Map();
+    entry.name = each.title;
+    entry.asyncError = this.errors.viewOf(written.asyncError as Error);
+    if (!each.selected || (!each.runs && !each.test.isTodo)) entry.mode = 'skip';
+    // The test's own argument is closer than any mark.
+    entry.timeout ??= each.marks.find('timeout')?.args[0] as number | undefined;
+    this.#cases.set(entry, each);
+    return entry;
+  }
+
+  #placeOf(child: Block | Entry): number | undefined {
+    return child.type === 'test' ? placeOfCase(this.#cases.get(child) as Case) : placeOfBlock(this.levelOf(child));
+  }
+
+  #setChildren(block: Block, children: (Block | Entry)[]): void {
+    // eslint-disable-next-line @typescript-eslint/no-deprecated -- Jest keeps it for custom environments
+    block.tests = children.filter((child) => child.type === 'test');
+    if (children.every((child) => this.#placeOf(child) === undefined)) {
+      block.children = children;
+      return;
+    }
+    let sorted: (Block | Entry)[];
+    const set = (given: (Block | Entry)[]): void => void (sorted = sortByPlace(given, (child) => this.#placeOf(child)));
+    set(children);
+    // `--randomize` assigns a shuffled list, and `mark.order` must hold under that too.
+    Object.defineProperty(block, 'children', { get: () => sorted, set, enumerable: true, configurable: true });
+  }
+
+  /** A block whose cases are no longer together becomes several, each with its hooks, as a class does in pytest. */
+  #rebuild(entries: readonly Entry[]): void {
+    const { rootDescribeBlock: root } = this.state;
+    const retries = (this.state as Partial<Circus.State>).describeRetryOptions;
+    const children = new Map<Block, (Block | Entry)[]>([[root, []]]);
+    const latest = new Map<Block, Block>();
+    const openCopy = (block: Block): Block => {
+      if (!block.parent) return root;
+      const parent = openCopy(block.parent);
+      const siblings = children.get(parent) as (Block | Entry)[];
+      const known = latest.get(block);
+      if (known && siblings.at(-1) === known) return known;
+      const copy: Block = { ...block, parent, children: [] };
+      copy.hooks = block.hooks.map((hook) => ({ ...hook, parent: copy }));
+      const retry = retries?.get(block);
+      if (retry) retries?.set(copy, retry);
+      this.#levels.set(copy, this.levelOf(block));
+      children.set(copy, []);
+      latest.set(block, copy);
+      siblings.push(copy);
+      return copy;
+    };
+    for (const entry of entries) {
+      entry.parent = openCopy(entry.parent);
+      children.get(entry.parent)?.push(entry);
+    }
+    for (const [block, list] of children) this.#setChildren(block, list);
+  }
+}

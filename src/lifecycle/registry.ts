@@ -1,0 +1,140 @@
+import { Failure } from '../container/failure';
+import { type Definition, isShared } from '../definitions/fixture';
+import type { Hook } from '../definitions/hook';
+import type { Mark } from '../definitions/mark';
+import type { OptionDeclaration } from '../definitions/option';
+import { callingModule, shortPath, Site } from '../definitions/site';
+import { UsageError } from '../definitions/usage-error';
+import { Level } from '../planning/level';
+import { MarkRules } from '../planning/mark-rules';
+import { importedBy, type Resolve } from './imports';
+import type { Settings } from './settings';
+
+/** A fixture, hook or `mark.all` outside any describe, whose level is known only once files have loaded. */
+interface Declaration {
+  readonly module: string | undefined;
+  addTo(level: Level): void;
+}
+
+export interface Loader {
+  load(file: string): unknown;
+  readonly resolve: Resolve;
+}
+
+/** Where a `worker` or `session` definition is to be found in another sandbox. */
+export interface Address {
+  /** The conftests to load, outermost first. */
+  readonly conftests: readonly string[];
+  readonly identity: string;
+}
+
+/** Collects what the files of one sandbox declare, and sorts it into levels. */
+export class Registry {
+  readonly builtIns = new Level('built-in', '');
+  readonly rules: MarkRules;
+  readonly options = new Map<string, OptionDeclaration>();
+  /** The `describe` whose callback is running. */
+  block: Level | undefined;
+  /** False once tests run. */
+  isOpen = true;
+
+  readonly #declarations: Declaration[] = [];
+  /** The declarations that a level or one above it has taken. */
+  readonly #taken = new Map<Level, Set<Declaration>>();
+  readonly #homes = new Map<Definition, Level>();
+  readonly #names = new Set<string>();
+  readonly #identities = new Map<Definition, string>();
+  readonly #shared = new Map<string, Definition>();
+
+  constructor(settings: Settings, builtIns: readonly Definition[]) {
+    this.builtIns.definitions.push(...builtIns);
+    this.rules = new MarkRules(settings.strictMarks);
+    for (const [name, description] of settings.declaredMarks) this.rules.define(name, { description });
+  }
+
+  addFixture(definition: Definition): void {
+    const { name } = definition;
+    const module = this.#declare(`Fixture "${name}"`, (level) => {
+      level.definitions.push(definition);
+      this.#homes.set(definition, level);
+    });
+    this.#names.add(name);
+    if (!isShared(definition)) return;
+    let identity = `${module}#${name}`;
+    while (this.#shared.has(identity)) identity += '+';
+    this.#shared.set(identity, definition);
+    this.#identities.set(definition, identity);
+  }
+
+  addHook(hook: Hook): void {
+    this.#declare(`hook('${hook.name}')`, (level) => level.hooks.push(hook));
+  }
+
+  addMarks(marks: readonly Mark[]): void {
+    this.#declare('mark.all()', (level) => level.marks.push(...marks));
+  }
+
+  #declare(what: string, addTo: (level: Level) => void): string | undefined {
+    if (this.isOpen && this.block) {
+      addTo(this.block);
+      return undefined;
+    }
+    const { file: module, loading } = callingModule();
+    if (this.isOpen) this.#declarations.push({ module, addTo });
+    // After `jest.resetModules()` a test may load a conftest again. That declares nothing new.
+    else if (!loading || !this.#declarations.some((known) => known.module === module)) {
+      throw new UsageError(
+        `${what} was defined while tests were running, too late for any test to see. ` +
+          'Move it to the top level of a conftest or test file, or into a describe.',
+      );
+    }
+    return module;
+  }
+
+  /** Gives `level` every declaration that no level above it has taken. */
+  settle(level: Level, accepts: (declaration: Declaration, index: number) => boolean = () => true): Level {
+    const taken = new Set(level.parent && this.#taken.get(level.parent));
+    this.#declarations.forEach((declaration, index) => {
+      if (taken.has(declaration) || !accepts(declaration, index)) return;
+      declaration.addTo(level);
+      taken.add(declaration);
+    });
+    this.#taken.set(level, taken);
+    return level;
+  }
+
+  /** Loads a conftest. It also gets what its imports declared when something else loaded them first. */
+  async loadConftest(file: string, parent: Level, loader: Loader, testFile?: string): Promise<Level> {
+    const taken = this.#taken.get(parent);
+    const earlier = this.#declarations.length;
+    const modules = new Set(
+      this.#declarations.flatMap((each) => (taken?.has(each) || each.module === testFile ? [] : (each.module ?? []))),
+    );
+    try {
+      await loader.load(file);
+    } catch (error) {
+      throw new Failure(`${shortPath(file)} threw as it was loaded, so the tests it applies to cannot run until that is fixed`, error, Site.builtIn);
+    }
+    const imported = modules.size > 0 ? importedBy(file, modules, loader.resolve) : modules;
+    return this.settle(new Level('conftest', file, parent), ({ module }, index) => index >= earlier || imported.has(module ?? ''));
+  }
+
+  isDefined(name: string): boolean {
+    return this.#names.has(name) || this.builtIns.candidates(name).length > 0;
+  }
+
+  /** Every definition of the user's, with the level that holds it. */
+  get homes(): ReadonlyMap<Definition, Level> {
+    return this.#homes;
+  }
+
+  addressOf(definition: Definition): Address {
+    const lineage = this.#homes.get(definition)?.lineage ?? [];
+    const conftests = lineage.filter(({ kind }) => kind === 'conftest').map(({ title }) => title);
+    return { conftests, identity: this.#identities.get(definition) ?? '' };
+  }
+
+  definitionAt({ identity }: Address): Definition | undefined {
+    return this.#shared.get(identity);
+  }
+}

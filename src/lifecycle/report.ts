@@ -1,0 +1,58 @@
+import type { FixtureEvent } from '../container/scope';
+import type { ScopeName } from '../definitions/fixture';
+import type { OptionDeclaration } from '../definitions/option';
+import type { Selection } from '../planning/selection';
+
+/** Plain data, to cross from a worker to the process that prints it. */
+export interface FileReport {
+  readonly notes: Note[];
+  /** Which filters of the run matched a test here. Absent if the file has no tests to judge by. */
+  matched?: (keyof Selection)[];
+  trace?: TraceEvent[];
+  inventory?: Inventory;
+}
+
+/** A line of the closing summary. */
+export interface Note {
+  readonly kind: 'skipped' | 'xfailed' | 'xpassed' | 'kept' | 'warning';
+  readonly text: string;
+  readonly test?: string;
+  readonly file?: string;
+}
+
+export type TraceEvent = FixtureEvent | { readonly phase: 'test'; readonly name: string; readonly uses: readonly string[] };
+
+export interface FixtureEntry {
+  readonly name: string;
+  readonly scope: ScopeName;
+  readonly place: string;
+  readonly description: string | undefined;
+  readonly autouse: boolean;
+  readonly parametrized: boolean;
+  /** The place of the definition it overrides. */
+  readonly overrides: string | undefined;
+  readonly uses: readonly { name: string; place: string | undefined }[];
+}
+
+export interface CaseEntry {
+  readonly name: string;
+  readonly title: string;
+  readonly id: string | undefined;
+  readonly marks: readonly { name: string; args: unknown[]; options: Record<string, unknown> }[];
+  readonly labels: readonly string[];
+  readonly params: Record<string, unknown>;
+  readonly fixtures: readonly string[];
+  readonly skipped: string | undefined;
+  readonly error: string | undefined;
+}
+
+/** What a file declares, for the views of the command line. */
+export interface Inventory {
+  readonly options: readonly OptionDeclaration[];
+  readonly fixtures: readonly FixtureEntry[];
+  readonly marks: readonly { name: string; description?: string | undefined; implies: string[]; place?: string | undefined }[];
+  /** The selected cases, in the order they would run. */
+  readonly cases: readonly CaseEntry[];
+  /** For `--setup-plan`: the fixtures that rows functions really set up. */
+  readonly setUpForRows: readonly string[];
+}

@@ -1,0 +1,103 @@
+import { type Expression, parseExpression } from '../definitions/expression';
+import { unknownKey } from '../definitions/nearest';
+import { isPlainObject } from '../definitions/plain-data';
+import { Site } from '../definitions/site';
+import { show, UsageError } from '../definitions/usage-error';
+
+/** How the command line passes its flags to Jest's workers. It is not for users to set. */
+export const FLAGS_VARIABLE = 'FIXTURE_PRESET_FLAGS';
+
+export type ViewName = 'options' | 'fixtures' | 'markers' | 'collect-only' | 'setup-plan' | 'graph';
+
+export interface Flags {
+  marks?: string | undefined;
+  keywords?: string | undefined;
+  nofixtures?: string[] | undefined;
+  /** Describe the tests instead of running them. */
+  view?: ViewName | undefined;
+  /** For the `options` view: load only the files that are likely to declare any. */
+  quick?: boolean | undefined;
+  /** Record set-ups and teardowns. */
+  trace?: boolean | undefined;
+}
+
+export interface Filter {
+  readonly source: string;
+  readonly origin: string;
+  readonly expression: Expression;
+}
+
+export interface Settings {
+  readonly flags: Flags;
+  readonly marks: Filter | undefined;
+  readonly keywords: Filter | undefined;
+  /** Names with their descriptions. */
+  readonly declaredMarks: readonly (readonly [string, string | undefined])[];
+  readonly strictMarks: boolean;
+  readonly xfailStrict: boolean;
+  readonly usefixtures: readonly string[];
+  readonly nofixtures: readonly string[];
+  readonly options: Readonly<Record<string, unknown>>;
+}
+
+const PLACE = 'testEnvironmentOptions.fixturePreset';
+const isString = (value: unknown): value is string => typeof value === 'string';
+const isNames = (value: unknown): boolean => Array.isArray(value) && value.every(isString);
+const isBoolean = (value: unknown): boolean => typeof value === 'boolean';
+
+const KINDS: Readonly<Record<string, readonly [(value: unknown) => boolean, string]>> = {
+  marks: [
+    (value) => isString(value) || isNames(value) || (isPlainObject(value) && Object.values(value).every(isString)),
+    'an expression that selects tests, or the marks to declare: an array of names, or names with descriptions',
+  ],
+  strictMarks: [isBoolean, 'true or false'],
+  xfailStrict: [isBoolean, 'true or false'],
+  usefixtures: [isNames, 'an array of fixture names'],
+  nofixtures: [isNames, 'an array of fixture names'],
+  options: [isPlainObject, 'an object of option values'],
+};
+
+function validated(given: unknown): Record<string, unknown> {
+  const fail = (cause: string): never => {
+    throw new UsageError(`${PLACE} in the Jest configuration is not valid. ${cause}`, Site.builtIn);
+  };
+  if (!isPlainObject(given)) return fail(`It must be an object, but is ${show(given)}.`);
+  const unknown = unknownKey(given, Object.keys(KINDS), 'setting');
+  if (unknown) fail(unknown);
+  for (const [key, [accepts, expected]] of Object.entries(KINDS)) {
+    if (given[key] !== undefined && !accepts(given[key])) fail(`"${key}" must be ${expected}, but is ${show(given[key])}.`);
+  }
+  return given;
+}
+
+/** The first of the sources that is set. An empty one selects everything. */
+function readFilter(dialect: 'mark' | 'keyword', sources: Record<string, unknown>): Filter | undefined {
+  const [origin = '', source] = Object.entries(sources).find(([, text]) => isString(text)) ?? [];
+  if (!isString(source) || source.trim() === '') return undefined;
+  return { source, origin, expression: parseExpression(source, dialect, origin, Site.builtIn) };
+}
+
+function readDeclaredMarks(marks: unknown): Settings['declaredMarks'] {
+  if (isPlainObject(marks)) return Object.entries(marks) as [string, string][];
+  return (Array.isArray(marks) ? (marks as string[]) : []).map((entry) => {
+    const [name = '', ...description] = entry.split(':');
+    return [name.trim(), description.join(':').trim() || undefined];
+  });
+}
+
+/** A flag beats the environment, which beats the settings. */
+export function readSettings(given: unknown, env: Readonly<Record<string, string | undefined>>): Settings {
+  const settings = validated(given ?? {});
+  const flags = JSON.parse(env[FLAGS_VARIABLE] ?? '{}') as Flags;
+  return {
+    flags,
+    marks: readFilter('mark', { '-m': flags.marks, FIXTURE_MARKS: env.FIXTURE_MARKS, [`${PLACE}.marks`]: settings.marks }),
+    keywords: readFilter('keyword', { '-k': flags.keywords }),
+    declaredMarks: readDeclaredMarks(settings.marks),
+    strictMarks: settings.strictMarks === true,
+    xfailStrict: settings.xfailStrict === true,
+    usefixtures: (settings.usefixtures ?? []) as string[],
+    nofixtures: flags.nofixtures ?? ((settings.nofixtures ?? []) as string[]),
+    options: (settings.options ?? {}) as Record<string, unknown>,
+  };
+}

@@ -1,0 +1,195 @@
+import type { AsyncResource } from 'node:async_hooks';
+import type { Instance } from '../container/instance';
+import { Lease, type Tenant, type Terms, type Venue } from '../container/lease';
+import type { Order, Realm } from '../container/order';
+import { Scope, Stragglers, type Surroundings } from '../container/scope';
+import { isShared } from '../definitions/fixture';
+import { shortPath, Site } from '../definitions/site';
+import type { WarningFilter } from '../definitions/warning-filter';
+import type { Work } from '../definitions/work';
+import type { Case } from '../planning/case';
+import type { FixtureStep } from '../planning/graph';
+import type { Level } from '../planning/level';
+import { Planner } from '../planning/planner';
+import { mayMatchMarks } from '../planning/selection';
+import { Attempt, type AttemptTerms } from './attempt';
+import { callHook } from './call-hook';
+import { callRows } from './call-rows';
+import type { Registry } from './registry';
+import { Results } from './results';
+import type { Settings } from './settings';
+import { judge, type Verdict } from './verdict';
+import { placeView, type Result, TestView } from './views';
+
+/** What a suite needs from the test runner and the process around it. */
+export interface SuiteHost {
+  readonly realm: Realm;
+  readonly observer: Surroundings['observer'];
+  /** The time limit of a test that sets none. */
+  readonly defaultTimeout: number;
+  /** An error that belongs to no single test. */
+  report(error: unknown): void;
+  /** Called before a fixture is set up, so that the process knows it has something to tear down. */
+  willSetUp(timeout: number): void;
+  /** The instance of a `worker` or `session` fixture. */
+  share(order: Order): Work<Instance>;
+  filterWarnings(filters: readonly WarningFilter[], isConcurrent: boolean): { restore: () => void; context?: AsyncResource };
+}
+
+interface Open {
+  tearDown(): Work;
+  abort(reason: Error): void;
+}
+
+/** The fixtures of one test file while it is collected and run. */
+export class Suite implements Venue {
+  readonly planner: Planner;
+  readonly results = new Results();
+  readonly surroundings: Surroundings;
+  readonly realm: Realm;
+  readonly path: string;
+  readonly #scopes = new Map<Level, Scope>();
+  readonly #closing = new Set<Level>();
+  /** Scopes that their users close: those of tests, rows functions and `openFixture`. */
+  readonly #open = new Set<Open>();
+  #interruptedTo: ((error: unknown) => void) | undefined;
+
+  constructor(
+    readonly host: SuiteHost,
+    readonly registry: Registry,
+    readonly file: Level,
+    readonly settings: Settings,
+  ) {
+    this.path = file.title;
+    this.realm = host.realm;
+    this.surroundings = { realm: host.realm, observer: host.observer, stragglers: new Stragglers() };
+    const { marks, usefixtures, nofixtures } = settings;
+    this.planner = new Planner({
+      rules: registry.rules,
+      usefixtures,
+      nofixtures,
+      isDefined: (name) => registry.isDefined(name) || file.candidates(name).length > 0,
+      maySelect: ({ closest }) => !marks || mayMatchMarks(marks.expression, closest),
+      callRows: (axis, context) => callRows(this, axis, context),
+    });
+  }
+
+  get isInterrupted(): boolean {
+    return this.#interruptedTo !== undefined;
+  }
+
+  report(error: unknown): void {
+    if (this.#interruptedTo) this.#interruptedTo(error);
+    else this.host.report(error);
+  }
+
+  // ---- Scopes
+
+  lease(scope: Scope, tenant: Tenant, terms: Terms, venue: Venue = this): Lease {
+    this.host.willSetUp(terms.timeout);
+    return new Lease(venue, scope, tenant, terms);
+  }
+
+  obtain({ definition, block }: FixtureStep, order: Order): Work<Instance> | undefined {
+    if (this.isInterrupted) throw new Error('The run was stopped.');
+    if (isShared(definition)) return this.host.share(order);
+    const level = definition.scope === 'describe' ? block : this.file;
+    return level && this.scopeOf(level).obtain(order);
+  }
+
+  scopeOf(level: Level): Scope {
+    let scope = this.#scopes.get(level);
+    if (!scope) {
+      const title = level === this.file ? shortPath(this.path) : level.title;
+      const place = { title, name: level.prefix.trimEnd() || title, path: this.path };
+      const result = (): Result | undefined => (this.#closing.has(level) ? this.publicResult(this.results.of(level)) : undefined);
+      const node = placeView(place, this.planner.marksOf(level, Site.builtIn), this.realm, result);
+      scope = new Scope(this.surroundings, { node, report: (error) => this.report(error) });
+      this.#scopes.set(level, scope);
+    }
+    return scope;
+  }
+
+  /** Ends a block's scope. It opens again if the block is run again. */
+  *leave(level: Level): Work {
+    const scope = this.#scopes.get(level);
+    if (!scope) return;
+    this.#closing.add(level);
+    yield* scope.close();
+    this.#closing.delete(level);
+  }
+
+  /** Sees that something is torn down when the file ends at the latest. Returns how to call that off. */
+  guard(open: Open): () => void {
+    this.#open.add(open);
+    return () => this.#open.delete(open);
+  }
+
+  /** Tears down whatever is still up, narrowest first. */
+  *close(): Work {
+    for (const open of [...this.#open].reverse()) yield* open.tearDown();
+    this.#open.clear();
+    yield* this.surroundings.stragglers.settle();
+    const deepestFirst = [...this.#scopes.keys()].sort((a, b) => b.lineage.length - a.lineage.length);
+    for (const level of deepestFirst) yield* this.leave(level);
+    yield* this.surroundings.stragglers.settle();
+  }
+
+  /** Tears everything down under the running tests. Their results are dropped, so errors go to `report`. */
+  *interrupt(report: (error: unknown) => void): Work {
+    this.#interruptedTo = report;
+    const reason = new Error('The run was stopped.');
+    for (const open of [...this.#open, ...this.#scopes.values()]) open.abort(reason);
+    yield* this.close();
+  }
+
+  // ---- Tests
+
+  begin(of: Case, terms: AttemptTerms): Attempt {
+    const attempt = new Attempt(this, of, terms);
+    this.#open.add(attempt);
+    return attempt;
+  }
+
+  /** Settles a torn-down attempt, and lets the `report` hooks see it. */
+  *conclude(attempt: Attempt, limit: number): Work<Verdict> {
+    this.#open.delete(attempt);
+    attempt.checkStrict();
+    if (attempt.of.test.level.hooksNamed('report').length > 0) {
+      for (const error of yield* this.#tellHooks(attempt.of, attempt.node, attempt.verdict, limit)) attempt.fail(error, 'firm');
+    }
+    attempt.end();
+    const { verdict } = attempt;
+    this.results.byCase.set(attempt.of, verdict);
+    return verdict;
+  }
+
+  /** The same for a case that did not run. Only a hook's error can make it fail. */
+  *concludeSkipped(of: Case): Work<Verdict> {
+    const reason = of.selected ? of.skipped : 'not selected';
+    let verdict: Verdict = { status: 'skipped', errors: [], faults: [], reason };
+    if (of.test.level.hooksNamed('report').length > 0 && !this.isInterrupted) {
+      const errors = yield* this.#tellHooks(of, new TestView(of, this.path, this.realm), verdict, this.host.defaultTimeout);
+      if (errors.length > 0) verdict = judge(errors.map((error) => ({ error, kind: 'firm' })), undefined);
+    }
+    this.results.byCase.set(of, verdict);
+    return verdict;
+  }
+
+  *#tellHooks(of: Case, view: TestView, verdict: Verdict, limit: number): Work<unknown[]> {
+    const errors: unknown[] = [];
+    for (const hook of of.test.level.hooksNamed('report')) {
+      try {
+        yield* callHook(hook, [view, this.publicResult(verdict)], limit);
+      } catch (error) {
+        errors.push(error);
+      }
+    }
+    return errors;
+  }
+
+  publicResult({ status, errors, reason, xfail }: Result): Result {
+    const result = Object.assign(new this.realm.Object(), { status, errors: this.realm.Array.from(errors) });
+    return Object.assign(result, reason === undefined ? {} : { reason }, xfail ? { xfail } : {});
+  }
+}
