@@ -19,7 +19,7 @@ const layerRules = LAYERS.map((layer, at) => {
 });
 
 module.exports = defineConfig(
-  { ignores: ['dist', '.installs', '**/coverage'] },
+  { ignores: ['dist', '**/coverage'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['**/*.js'], languageOptions: { sourceType: 'commonjs' } },

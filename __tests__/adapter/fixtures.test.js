@@ -92,11 +92,11 @@ test('a wide autouse fixture is up before beforeAll, and a block holds the fixtu
 test('the closest definition wins, and gets the one it overrides by naming itself', async () => {
   expect(
     await run({
-      'package/index.js': `exports.word = fixture('word', () => 'package');`,
-      'conftest.js': `require('./package'); fixture('word', ({ word }) => word + ' root'); fixture('shout', ({ word }) => word + '!');`,
+      'library/index.js': `exports.word = fixture('word', () => 'package');`,
+      'conftest.js': `require('./library'); fixture('word', ({ word }) => word + ' root'); fixture('shout', ({ word }) => word + '!');`,
       '__tests__/conftest.ts': `import { fixture } from 'fixture-preset'; fixture('word', ({ word }) => word + ' inner');`,
       '__tests__/a.js': `
-        const { word } = require('../package');
+        const { word } = require('../library');
         test('conftests', mark.usefixtures(word), ({ shout }) => expect(shout).toBe('package root inner!'));
         describe('block', () => {
           fixture('word', ({ word }) => word + ' block');

@@ -87,7 +87,7 @@ test('rows computed from fixtures and from other parameters', async () => {
     test('narrow', mark.parametrize('v', ({ brief }) => [brief]), ({ v }) => {});`);
   expect(result).toPass(9);
   expect(result.names).toEqual([
-    'first [a-1]', 'first [a-2]', 'first [b-3]', 'second [1-a]', 'second [2-a]', 'second [3-b]',
+    'first [a-1]', 'first [a-2]', 'first [b-3]', 'second [a-1]', 'second [a-2]', 'second [b-3]',
     'listed later [0]', 'listed later [0-2]', 'listed later [1-2]', 'narrow [brief]',
   ]);
   expect(result.log).toEqual(['up', 'hosts', 'ports of a', 'ports of b', 'brief down', 'test', 'test', 'test', 'down']);

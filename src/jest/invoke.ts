@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import { isGenerator } from '../definitions/context-manager';
 import { isObject } from '../definitions/plain-data';
 import type { Signature, UserFunction } from '../definitions/signature';
+import type { Site } from '../definitions/site';
 import { show, UsageError } from '../definitions/usage-error';
 import { isThenable } from '../definitions/work';
 import { loadFromJest } from '../sandbox/installed';
@@ -13,7 +14,7 @@ export interface Callee {
 }
 
 /** `fixtures` gives the first argument. Without it, the function is called as Jest would. */
-export function toCallee(fn: UserFunction, signature: Signature, fixtures: (() => object) | undefined): Callee {
+export function toCallee(fn: UserFunction, signature: Signature, site: Site, fixtures: (() => object) | undefined): Callee {
   const takesDone = fixtures && signature.kind === 'names' ? signature.takesDone : fn.length > 0;
   // Jest runs a generator as a coroutine, with this library.
   const isCoroutine = !takesDone && types.isGeneratorFunction(fn) && !types.isAsyncFunction(fn);
@@ -25,7 +26,7 @@ export function toCallee(fn: UserFunction, signature: Signature, fixtures: (() =
       const result = fixtures ? target.call(self, fixtures(), ...rest) : target.call(self, ...rest);
       if (fixtures && isGenerator(result)) {
         if (!(Symbol.asyncIterator in result)) return (loadFromJest('co') as (generator: object) => Promise<unknown>)(result);
-        throw new UsageError('A test or hook cannot be an async generator: Jest would never run it. Move the set-up and teardown into a fixture.');
+        throw new UsageError('A test or hook cannot be an async generator: Jest would never run it. Move the set-up and teardown into a fixture.', site);
       }
       return result;
     },

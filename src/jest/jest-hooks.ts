@@ -76,9 +76,9 @@ export class JestHooks {
     this.#restore = undefined;
   }
 
-  #pass(hook: Circus.Hook, { fn, signature, wants }: Written, lease: Lease, after?: () => void): void {
+  #pass(hook: Circus.Hook, { fn, signature, wants, site }: Written, lease: Lease, after?: () => void): void {
     const fixtures = signature.kind === 'names' ? (): object => lease.argumentsFor(wants) : undefined;
-    const { takesDone, call } = toCallee(fn, signature, fixtures);
+    const { takesDone, call } = toCallee(fn, signature, site, fixtures);
     this.#replace(hook, toJestFunction({ takesDone, call: (self, done) => lease.within(() => call(self, done)) }), after);
   }
 

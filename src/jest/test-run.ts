@@ -79,7 +79,7 @@ export class TestRun {
     const { test, marks } = attempt.of;
     const { signature, wants } = test as WrittenTest;
     const asks = signature.kind === 'names' && !marks.optsOut;
-    const own = toCallee(fn as UserFunction, signature, asks ? (): object => attempt.fixtures.argumentsFor(wants) : undefined);
+    const own = toCallee(fn as UserFunction, signature, test.site, asks ? (): object => attempt.fixtures.argumentsFor(wants) : undefined);
     const hooks = test.level.hooksNamed('call');
     const hooked: Callee = {
       takesDone: false,

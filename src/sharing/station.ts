@@ -13,6 +13,7 @@ import type * as Linking from './uplink';
 
 /** Close to Jest's limit, a worker is taken to be about to be restarted. */
 const MEMORY_MARGIN = 0.9;
+const EXIT_POLL = 50;
 
 /** What one process that runs test files holds for one run, and how it lets go of it. */
 export class Station {
@@ -76,6 +77,9 @@ export class Station {
   #release(): void {
     this.#isReleased = true;
     this.#unwatch?.();
+    // On `--bail` or a signal Jest exits without ending its workers, and a test that was cut off may still be
+    // waiting. Ending sooner would make Jest start the file again.
+    if (isMainThread) setInterval(() => process.connected || process.exit(1), EXIT_POLL).unref();
   }
 
   async #orphaned(): Promise<void> {
