@@ -1,4 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
+/// <reference types="node" preserve="true" />
 import type { JestExpect } from '@jest/expect';
 import { api } from './sandbox/entry';
 import type { FixtureFactory } from './types/fixture';

@@ -23,7 +23,7 @@ export interface OpenOptions<Param = unknown, Options = Record<string, unknown>>
  * await using opened = await openFixture(user, { values: { db: fakeDb } });
  * expect(opened.value.name).toBe('ada');
  */
-export const openFixture = api.openFixture as <Value, Param, Options>(
-  handle: Fixture<string, Value, FixtureScope, Param, Options>,
+export const openFixture = api.openFixture as <Value, Scope extends FixtureScope, Param, Options>(
+  handle: Fixture<string, Value, Scope, Param, Options>,
   options?: NoInfer<OpenOptions<Param, Options>>,
 ) => Promise<Entered<Value>>;

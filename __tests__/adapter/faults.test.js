@@ -66,7 +66,7 @@ test('a retried describe gets fresh describe and test fixtures, also after a fai
 });
 
 test('fake timers that are left on stop neither teardowns nor time limits', async () => {
-  const { outcomes, errorsOf, log } = await run(
+  const { outcomes, errorsOf, log, stderr } = await run(
     `fixture('x', async function* () { yield; await null; log('down'); });
     fixture('hangs', { timeout: 30 }, () => new Promise(() => {}));
     test('a', ({ x }) => {}); test('b', ({ hangs }) => {});`,
@@ -75,6 +75,7 @@ test('fake timers that are left on stop neither teardowns nor time limits', asyn
   );
   expect([outcomes, log]).toEqual([{ a: 'passed', b: 'failed' }, ['down']]);
   expect(errorsOf('b')).toContain('30 ms');
+  expect(stderr).toContain('Gave up waiting for the set-up of fixture "hangs"');
 });
 
 test('a thrown value that is no Error fails its test, in every phase', async () => {
@@ -136,8 +137,8 @@ test('a chain of 1,000 fixtures and a diamond of 2^60 paths each set every fixtu
 
 test('2,000 tests with a 10 MB fixture each run in a 512 MB heap', async () => {
   const source = `
-    fixture('wide', { scope: 'module' }, ({ request }) => request);
-    fixture('big', function* ({ wide, request }) { const big = new Array(1.25e6).fill(1.5); request.defer(() => big.length); yield big; });
+    fixture('wide', { scope: 'module' }, ({ request }) => ({ request, template: new Array(1.25e6).fill(1.5) }));
+    fixture('big', function* ({ wide, request }) { const big = wide.template.slice(); request.defer(() => big.length); yield big; });
     api().hook('report', () => {});
     test('t', mark.parametrize('n', Array(2000).keys()), ({ big, n }) => expect(big).toHaveLength(1.25e6));`;
   expect(await run(source, ['--verbose=false'], { env: { NODE_OPTIONS: '--max-old-space-size=512' } })).toPass(2000);

@@ -6,6 +6,7 @@ const SYNC = `
   fixture('method', { make({ 'b-c': renamed }) { return renamed + 1; } }.make);
   test('sync', ({ /* }, */ method, // )
     a = String([1, { x: ')' }]), 'b-c': b } = {}) => expect([a.deep.n, b, method]).toEqual([1, 2, 3]));
+  test('one with a default', ({ method } = {}) => expect(method).toBe(3));
   test('done', ({ a }, done) => { expect(a.deep.n).toBe(1); done(); });
   test('plain done', (done) => { done(); });
   test('empty', ({}) => {});
@@ -16,11 +17,12 @@ const ASYNC = `
   fixture('three', async ({ two }) => two + 1);
   test('async fixture', ({ three }) => expect(three).toBe(3));
   test('async test', async ({ one }) => expect(one).toBe(1));
+  test('async test with a default', async ({ one } = {}) => expect(one).toBe(1));
   test('async plain', async () => {});`;
 const REST = `fixture('one', () => 1); test('rest', ({ one, ...others }) => {});`;
 const files = (extension) => ({ [`sync.test.${extension}`]: SYNC, [`async.test.${extension}`]: ASYNC, [`rest.test.${extension}`]: REST });
 const tsconfig = (compilerOptions) => ({ 'tsconfig.json': { compilerOptions } });
-const ownTsJest = (target) => ({ transform: { '\\.ts$': ['ts-jest', { diagnostics: false, tsconfig: { target, isolatedModules: true, downlevelIteration: true } }] } });
+const ownTsJest = (target) => ({ transform: { '\\.ts$': ['ts-jest', { diagnostics: false, tsconfig: { target, esModuleInterop: true, isolatedModules: true, downlevelIteration: true } }] } });
 const babel = (options) => ({ 'babel.config.json': { presets: [['@babel/preset-env', options]] } });
 const swc = (target) => ({ transform: { '\\.ts$': ['@swc/jest', { jsc: { target, parser: { syntax: 'typescript' } } }] } });
 
@@ -42,7 +44,7 @@ test.each([
 ])('names are read under %s', async (_, project, config = undefined) => {
   const result = await run(project, ['-i'], { config });
   expect(expectRestRefused(result).map(result.errorsOf)).toEqual([]);
-  expect(result.passed).toBe(8);
+  expect(result.passed).toBe(10);
   expect(result.stderr).not.toMatch(/WARN|ts-jest\[/);
 });
 
@@ -53,9 +55,9 @@ test.each([
 ])('under %s, a test either gets its fixtures or fails at once with the remedy', async (_, project, config = undefined) => {
   const result = await run(project, ['-i'], { config });
   for (const name of expectRestRefused(result)) {
-    expect([name, result.errorsOf(name)]).toEqual([expect.stringMatching(/^async (fixture|test)/), expect.stringMatching(/hid the names[^]*targets/)]);
+    expect([name, result.errorsOf(name)]).toEqual([expect.stringMatching(/^async (fixture|test)/), expect.stringMatching(/(hid the names|hides it)[^]*ES2018/)]);
   }
-  expect(result.tests).toHaveLength(9);
+  expect(result.tests).toHaveLength(11);
 });
 
 test('nodenext, decorators, JSX and new syntax', async () => {

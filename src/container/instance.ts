@@ -171,7 +171,7 @@ export class Instance implements Held {
         this.#late = undefined;
         if (this.#closed) await perform(this.#unwind());
       });
-    this.scope.stragglers.track(this.#late);
+    this.scope.stragglers.track(this.#late, this.order.timeout, `the set-up of ${this.#subject}`);
     throw error;
   }
 
@@ -194,7 +194,7 @@ export class Instance implements Held {
     this.#teardowns.push(teardown);
     if (!this.#closed) return;
     // Too late to keep the order, but not to release the resource.
-    this.scope.stragglers.track(Promise.resolve(perform(this.#unwind())));
+    this.scope.stragglers.track(Promise.resolve(perform(this.#unwind())), this.order.timeout, this.#subject);
     if (this.#abortReason) return;
     throw new UsageError(
       `A teardown was added to ${this.#subject} after it had been torn down, and was run at once. ` +

@@ -1,5 +1,5 @@
-import type { AnyNode, Function as FunctionNode, ObjectPattern } from 'acorn';
-import { simple } from 'acorn-walk';
+import type { AnyNode, Function as FunctionNode, Identifier, ObjectPattern } from 'acorn';
+import { ancestor } from 'acorn-walk';
 
 /** What is left of a destructured parameter after TypeScript, Babel or SWC rewrote it for an old target. */
 export type Lowered =
@@ -9,9 +9,10 @@ export type Lowered =
   | { kind: 'rest' | 'hidden' };
 
 // The names that those compilers give to a parameter or variable of their own making.
-const TEMPORARY = /^(?:_[a-z]?\d*|_?(?:ref|param|temp)\d*|args_\d+)$/;
+const TEMPORARY = /^(?:_[a-z]\d*|_\d+|_?(?:ref|param|temp)\d*|args_\d+)$/;
 const ASYNC_HELPER = /^__(?:awaiter|asyncGenerator)$/;
 const REST_HELPER = /^_+(?:rest|object_?without_?properties\w*|extends)\d*$/i;
+const EMPTY_HELPER = /^_object_?destructuring_?empty\d*$/i;
 
 /** The last name of `helper`, `tslib.helper` or `(0, tslib.helper)`. */
 function calleeName(node: AnyNode): string {
@@ -22,74 +23,83 @@ function calleeName(node: AnyNode): string {
   return name === 'default' || name === '_' ? calleeName(node.object) : name;
 }
 
-const isArguments = (node: AnyNode | undefined): boolean =>
-  node?.type === 'Identifier' && node.name === 'arguments';
+const isNamed = (node: AnyNode | undefined, name: string): boolean => node?.type === 'Identifier' && node.name === name;
+const isFunction = (node: AnyNode): boolean => node.type.includes('Function');
 
-/** Reads `var db = _ref.db` and its kin from the function's own statements. */
-function readDeclarations(fn: FunctionNode, parameter: string | undefined): Lowered | undefined {
+/** TypeScript uses the same temporary names again in inner functions. */
+function declares(fn: AnyNode, name: string): boolean {
+  const { params, body } = fn as FunctionNode;
+  const statements = body.type === 'BlockStatement' ? body.body : [];
+  const variables = statements.flatMap((each) => (each.type === 'VariableDeclaration' ? each.declarations.map(({ id }) => id) : []));
+  return [...params, ...variables].some((node) => isNamed(node, name));
+}
+
+/** What `path`, which runs from a node outward, assigns that node to, perhaps as `given ?? {}`. */
+function targetOf(path: readonly AnyNode[]): AnyNode | undefined {
+  const [node, parent] = path;
+  if (parent?.type === 'VariableDeclarator') return parent.id;
+  if (parent?.type === 'AssignmentExpression') return parent.left;
+  // Coverage counters turn `x` into `(count++, x)`.
+  const passesOn = parent?.type === 'SequenceExpression' || (parent?.type === 'ConditionalExpression' && parent.test !== node);
+  return passesOn ? targetOf(path.slice(1)) : undefined;
+}
+
+/** Follows the parameter to `db = _ref.db` and its kin. Nothing if it is used as a user would use `done`. */
+function readUses(fn: FunctionNode, parameter: string | undefined): Lowered | undefined {
   const aliases = new Set(parameter ? [parameter] : []);
-  const isAlias = (node: AnyNode): boolean => {
-    if (node.type === 'Identifier') return aliases.has(node.name);
-    if (node.type === 'ConditionalExpression') return isAlias(node.consequent) || isAlias(node.alternate);
-    return node.type === 'MemberExpression' && isArguments(node.object) && (node.property as { value?: unknown }).value === 0;
-  };
   const names = new Set<string>();
-  for (const statement of fn.body.type === 'BlockStatement' ? fn.body.body : []) {
-    if (statement.type !== 'VariableDeclaration') continue;
-    for (const { id, init } of statement.declarations) {
-      // Coverage counters turn `x` into `(count++, x)`.
-      const value = init?.type === 'SequenceExpression' ? init.expressions.at(-1) : init;
-      if (!value) continue;
-      if (isAlias(value)) {
-        if (id.type === 'ObjectPattern' && (parameter ?? value.type === 'ConditionalExpression')) {
-          return { kind: 'pattern', pattern: id };
-        }
-        if (id.type === 'Identifier' && TEMPORARY.test(id.name)) aliases.add(id.name);
-        continue;
-      }
-      let root: AnyNode = value;
-      while (root.type === 'MemberExpression' && !isAlias(root.object)) root = root.object;
-      if (root.type === 'MemberExpression' && aliases.size > 0) {
-        const { property, computed } = root;
-        if (property.type === 'Literal') names.add(String(property.value));
-        else if (property.type === 'Identifier' && !computed) names.add(property.name);
-        else return { kind: 'hidden' };
-      } else if (root.type === 'CallExpression' && REST_HELPER.test(calleeName(root.callee))) {
-        if (aliases.size > 0) return { kind: 'rest' };
-      }
+  let verdict: Lowered | 'own' | undefined;
+
+  const use = (path: readonly AnyNode[]): void => {
+    const [node, parent] = path;
+    // `(given === undefined ? {} : given).db`
+    if (parent?.type === 'ConditionalExpression' && path[2]?.type === 'MemberExpression') return use(path.slice(1));
+    const target = targetOf(path);
+    if (parent?.type === 'MemberExpression' && parent.object === node) {
+      if (parent.property.type === 'Literal') names.add(String(parent.property.value));
+      else if (!parent.computed) names.add((parent.property as Identifier).name);
+      else verdict ??= { kind: 'hidden' };
+    } else if (target?.type === 'ObjectPattern') verdict ??= { kind: 'pattern', pattern: target };
+    else if (target?.type === 'Identifier' && TEMPORARY.test(target.name)) aliases.add(target.name);
+    else if (parent?.type === 'CallExpression' && REST_HELPER.test(calleeName(parent.callee))) verdict = { kind: 'rest' };
+    else if (parent?.type !== 'BinaryExpression' && !(parent?.type === 'CallExpression' && EMPTY_HELPER.test(calleeName(parent.callee)))) {
+      verdict ??= 'own';
     }
-  }
-  // Lowered array patterns and spreads also read `_a[0]`; no fixture has such a name.
-  const found = [...names].filter((name) => !/^\d+$/.test(name));
-  return found.length > 0 ? { kind: 'names', names: found } : undefined;
+  };
+  ancestor(fn.body, {
+    Identifier({ name }, _, ancestors): void {
+      const path = (ancestors as AnyNode[]).toReversed();
+      const inner = path.filter(isFunction);
+      if (aliases.has(name) && !inner.some((each) => declares(each, name))) use(path);
+      // A parameter with a default becomes `arguments.length > 0 && ... ? arguments[0] : {}`.
+      const [, member, choice] = path;
+      const isFirst = member?.type === 'MemberExpression' && (member.property as { value?: unknown }).value === 0;
+      if (!parameter && name === 'arguments' && inner.length === 0 && isFirst && choice?.type === 'ConditionalExpression') use(path.slice(1));
+    },
+  });
+  if (verdict) return verdict === 'own' ? undefined : verdict;
+  return aliases.size > 0 || names.size > 0 ? { kind: 'names', names: [...names] } : undefined;
 }
 
 /** Finds where the function hands its arguments on: to an inner function, or to one that is out of sight. */
-function readForwarding(fn: FunctionNode, parameter: string): Lowered | undefined {
-  let result: Lowered | undefined;
-  const take = (node: AnyNode): void => {
-    if (node.type !== 'CallExpression') return;
-    const name = calleeName(node.callee);
-    const inner = node.arguments.at(-1);
-    if (ASYNC_HELPER.test(name) && inner?.type === 'FunctionExpression' && inner.params.length > 0) {
-      result = { kind: 'inner', fn: inner };
-    } else if (name === 'apply' && isArguments(node.arguments[1]) && fn.params[0]?.type === 'Identifier') {
-      const target = node.callee.type === 'MemberExpression' ? node.callee.object : undefined;
-      const wrapped = target?.type === 'CallExpression' ? target.arguments[0] : undefined;
-      result = wrapped?.type === 'FunctionExpression' ? { kind: 'inner', fn: wrapped } : { kind: 'hidden' };
-    } else if (/^_?object_?destructuring_?empty/i.test(name) && calleeName(node.arguments[0] ?? node) === parameter) {
-      result = { kind: 'names', names: [] };
-    }
-  };
-  // The walk visits inner calls first, so the outermost one has the last word.
-  simple(fn.body, { CallExpression: take });
-  return result;
+function readForwarding({ body, params }: FunctionNode): Lowered | undefined {
+  const last = body.type === 'BlockStatement' ? body.body.at(-1) : undefined;
+  const returned = last?.type === 'ReturnStatement' ? last.argument : body;
+  const call = returned?.type === 'SequenceExpression' ? returned.expressions.at(-1) : returned;
+  if (call?.type !== 'CallExpression') return undefined;
+  const name = calleeName(call.callee);
+  const inner = call.arguments.at(-1);
+  if (ASYNC_HELPER.test(name) && inner?.type === 'FunctionExpression' && inner.params.length > 0) return { kind: 'inner', fn: inner };
+  if (name !== 'apply' || !isNamed(call.arguments[1], 'arguments') || params[0]?.type !== 'Identifier') return undefined;
+  const target = call.callee.type === 'MemberExpression' ? call.callee.object : undefined;
+  const wrapped = target?.type === 'CallExpression' ? target.arguments[0] : undefined;
+  return wrapped?.type === 'FunctionExpression' ? { kind: 'inner', fn: wrapped } : { kind: 'hidden' };
 }
 
 export function recoverLowered(fn: FunctionNode): Lowered | undefined {
-  const first = fn.params[0];
-  if (!first) return readDeclarations(fn, undefined);
+  const [first] = fn.params;
+  if (!first) return readForwarding(fn) ?? readUses(fn, undefined);
   const target = first.type === 'RestElement' ? first.argument : first.type === 'AssignmentPattern' ? first.left : first;
   if (target.type !== 'Identifier' || !TEMPORARY.test(target.name)) return undefined;
-  return readDeclarations(fn, target.name) ?? readForwarding(fn, target.name);
+  return readForwarding(fn) ?? (first.type === 'RestElement' ? undefined : readUses(fn, target.name));
 }

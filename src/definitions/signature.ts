@@ -14,7 +14,9 @@ const PLAIN: Signature = { kind: 'plain' };
 
 // Nearly every function starts in one of these ways, which spares loading the parser.
 const SIMPLE_START = /^(?:async\s*)?(?:function\b\s*\*?\s*[\w$]*\s*)?\(\s*(?:\{([\w$,\s]*)\}\s*|(done)\s*)?\)/;
-const LOWERED_DEFAULT = 'arguments[0]';
+const LOWERED_DEFAULT = 'arguments[';
+/** What Babel and SWC make of an async function of length 0, which `async ({ db } = {}) => ...` is too. */
+const LOWERED_ASYNC = /^function ?\(\) \{\s*(var \w+ = this,\s*\w+ = arguments;[^]*asyncGeneratorStep|return _async_to_generator\([^]*\.apply\(this, arguments\);\s*\}$)/;
 
 const bySource = new Map<string, Signature>();
 
@@ -24,6 +26,8 @@ export function readSignature(fn: UserFunction): Signature {
   const simple = SIMPLE_START.exec(source);
   if (simple?.[2]) return PLAIN;
   if (simple?.[1] !== undefined) return remember(simple[1], fromList);
+  // As if it named nothing: it is then given an argument that refuses to be read.
+  if (simple && LOWERED_ASYNC.test(source)) return remember('', fromList);
   if (simple && !source.includes(LOWERED_DEFAULT)) return NONE;
   return remember(source, (require('./signature-parser') as typeof Parser).parseSignature);
 }

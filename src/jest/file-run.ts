@@ -72,6 +72,7 @@ export class FileRun {
     return {
       realm,
       observer: station.ledger.observer,
+      note: station.ledger.note,
       get defaultTimeout(): number {
         // Jest takes over the value of `jest.setTimeout` only when the run starts.
         return (Reflect.get(environment.global, Symbol.for('TEST_TIMEOUT_SYMBOL')) as number | undefined) ?? state().testTimeout;

@@ -60,7 +60,8 @@ const runFile: TestRunner = async (globalConfig, config, environment, runtime, p
   station.announce = (address): void => send?.(JOIN_EVENT, [address]);
   listen(environment, file);
 
-  const { default: circus } = loadFromJest('jest-circus', '/runner') as { default: TestRunner };
+  const exported = loadFromJest('jest-circus', '/runner') as TestRunner | { default: TestRunner };
+  const circus = 'default' in exported ? exported.default : exported;
   try {
     // Selecting by name is done here, since a name pasted as printed may be no regular expression.
     const unfiltered = { ...globalConfig, testNamePattern: undefined };

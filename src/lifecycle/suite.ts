@@ -16,6 +16,7 @@ import { Attempt, type AttemptTerms } from './attempt';
 import { callHook } from './call-hook';
 import { callRows } from './call-rows';
 import type { Registry } from './registry';
+import type { Note } from './report';
 import { Results } from './results';
 import type { Settings } from './settings';
 import { judge, type Verdict } from './verdict';
@@ -29,6 +30,7 @@ export interface SuiteHost {
   readonly defaultTimeout: number;
   /** An error that belongs to no single test. */
   report(error: unknown): void;
+  note(note: Note): void;
   /** Called before a fixture is set up, so that the process knows it has something to tear down. */
   willSetUp(timeout: number): void;
   /** The instance of a `worker` or `session` fixture. */
@@ -62,7 +64,7 @@ export class Suite implements Venue {
   ) {
     this.path = file.title;
     this.realm = host.realm;
-    this.surroundings = { realm: host.realm, observer: host.observer, stragglers: new Stragglers() };
+    this.surroundings = { realm: host.realm, observer: host.observer, stragglers: new Stragglers((text) => host.note({ kind: 'warning', text })) };
     const { marks, usefixtures, nofixtures } = settings;
     this.planner = new Planner({
       rules: registry.rules,

@@ -42,16 +42,13 @@ export class SessionClient {
     this.#scope = new Scope(surroundings, { node: {}, report: ledger.report }, true);
   }
 
-  *obtain(order: Order, address: Address): Work<Instance> {
+  obtain(order: Order, address: Address): Work<Instance> {
     const { name, inputs, param, options, row, retry } = order;
     const definition = this.#standInFor(order.definition, address);
     if (this.#channel.isClosed) throw new UsageError(hasEnded(name), definition.site);
     const remote = this.#toWire(order, address);
     const own = remote.param && 'index' in remote.param ? remote.param.index : undefined;
-    // Only keys and stand-ins are kept, so that nothing holds on to the test file's sandbox.
-    const keyOnly = (key: string, sources: Held['sources'] = []): Held => ({ key, sources, valueIn: () => undefined });
-    const detach = (held: Held): Held => (isBuiltIn(held) ? keyOnly('') : keyOnly(held.key, held.sources.filter((each) => !isBuiltIn(each))));
-    const local: Order = {
+    return this.#obtainStandIn(remote, {
       name,
       definition,
       inputs: new Map(Array.from(inputs, ([input, held]) => [input, detach(held)])),
@@ -60,12 +57,19 @@ export class SessionClient {
       row,
       retry,
       timeout: Infinity,
+    });
+  }
+
+  /** Apart from `obtain`, so that these closures cannot see the test file's order and keep its sandbox alive. */
+  #obtainStandIn(remote: SessionOrder, detached: Omit<Order, 'get'>): Work<Instance> {
+    const local: Order = {
+      ...detached,
       get: () => {
         throw new Error('A stand-in has no request.');
       },
       standIn: () => this.#fetch(local, remote),
     };
-    return yield* this.#scope.obtain(local);
+    return this.#scope.obtain(local);
   }
 
   close(): Promise<void> {
@@ -86,7 +90,7 @@ export class SessionClient {
     const data = (held: Held, what: string): { value: unknown } => {
       const value = held.valueIn(globalThis);
       const found = findUncrossable(value, what);
-      if (!found) return { value };
+      if (!found) return { value: copyInto(globalThis, value) };
       throw new UsageError(`Session fixture "${name}" runs in another process, and cannot be sent there what it needs: ${found}. ${USE_WORKER}`, definition.site);
     };
     const toInput = (input: string, held: Held): Input => {
@@ -161,6 +165,13 @@ export class SessionClient {
 }
 
 export const isBuiltIn = (held: Held): boolean => held instanceof Instance && held.order.definition.site === Site.builtIn;
+
+const keyOnly = (key: string, sources: Held['sources'] = []): Held => ({ key, sources, valueIn: () => undefined });
+
+/** Keeps what tells instances apart and orders their teardown, and nothing of the test file's sandbox. */
+function detach(held: Held): Held {
+  return isBuiltIn(held) ? keyOnly('') : keyOnly(held.key, held.sources.filter((source) => !isBuiltIn(source)));
+}
 
 /** Adds the line that made the call below the frames from the other process. */
 function withCaller(thrown: unknown, site: Site): Error {

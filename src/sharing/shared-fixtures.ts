@@ -6,12 +6,8 @@ import type { Ledger } from './ledger';
 import type { Project } from './protocol';
 import { isBuiltIn, SessionClient } from './session-client';
 import { copyInto, findUncrossable } from './transfer';
+import type { Uplink } from './uplink';
 import { WideSandbox } from './wide-sandbox';
-
-export interface Upstream {
-  project(id: string): Promise<Project>;
-  session(projectId: string): Promise<{ address: string; key: string }>;
-}
 
 /** Starts something once for each key, and gives it without a promise once it is there. */
 class Started<T> {
@@ -40,7 +36,7 @@ export class SharedFixtures {
   readonly #definitions = new Started<Order['definition']>();
 
   constructor(
-    private readonly upstream: Upstream,
+    private readonly uplink: Uplink,
     private readonly ledger: Ledger,
   ) {}
 
@@ -49,13 +45,13 @@ export class SharedFixtures {
   }
 
   *#session(order: Order, address: Address, projectId: string): Work<Instance> {
-    const { key, address: socket } = yield* this.#sessions.get(projectId, () => this.upstream.session(projectId));
+    const { key, address: socket } = yield* this.#sessions.get(projectId, () => this.uplink.call('session', projectId));
     const client = yield* this.#clients.get(key, () => Promise.resolve(new SessionClient(socket, key, this.ledger)));
     return yield* client.obtain(order, address);
   }
 
   *#worker(order: Order, address: Address, projectId: string): Work<Instance> {
-    const project = yield* this.#projects.get(projectId, () => this.upstream.project(projectId));
+    const project = yield* this.#projects.get(projectId, () => this.uplink.call('project', projectId));
     const sandbox = yield* this.#sandboxes.get(project.key, () => this.#startSandbox(project));
     const definition = yield* this.#definitions.get(`${project.key} ${address.identity}`, () => sandbox.load(address));
 

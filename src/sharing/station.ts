@@ -1,8 +1,9 @@
+import { AsyncResource } from 'node:async_hooks';
 import { isMainThread } from 'node:worker_threads';
 import type { Instance } from '../container/instance';
 import type { Order } from '../container/order';
 import { UsageError } from '../definitions/usage-error';
-import { perform, type Work } from '../definitions/work';
+import { perform, wait, type Work } from '../definitions/work';
 import type { Address } from '../lifecycle/registry';
 import type { Suite } from '../lifecycle/suite';
 import { Ledger, printFailures } from './ledger';
@@ -23,6 +24,8 @@ export class Station {
   suite: Suite | undefined;
   /** Sends a worker's address to the runner, through the message channel of the running file. */
   announce: ((address: string) => void) | undefined;
+  /** What outlives a file is started here. In a test's async context it would keep that file's sandbox alive. */
+  readonly #outside = new AsyncResource('fixture-preset');
   #uplink: Linking.Uplink | undefined;
   #shared: Sharing.SharedFixtures | undefined;
   #isGuarded = false;
@@ -65,6 +68,10 @@ export class Station {
   guard(): void {
     if (this.#isGuarded) return;
     this.#isGuarded = true;
+    this.#outside.runInAsyncScope(() => this.#guard());
+  }
+
+  #guard(): void {
     if (this.inBand) return this.inBand.guard();
     if (isMainThread) this.#unwatch = delaySignals(() => this.shutDown());
     if (!this.hasRunner) return;
@@ -111,9 +118,8 @@ export class Station {
     }
     this.noteLimit(timeout);
     if (definition.scope === 'worker') this.#hold(true);
-    const upstream: Sharing.Upstream = { project: (id) => uplink.call('project', id), session: (id) => uplink.call('session', id) };
-    this.#shared ??= new (require('./shared-fixtures') as typeof Sharing).SharedFixtures(upstream, this.ledger);
-    return yield* this.#shared.obtain(order, address, projectId);
+    const shared = (this.#shared ??= new (require('./shared-fixtures') as typeof Sharing).SharedFixtures(uplink, this.ledger));
+    return yield* wait(this.#outside.runInAsyncScope(() => perform(shared.obtain(order, address, projectId))));
   }
 
   #hold(isHolding: boolean): void {

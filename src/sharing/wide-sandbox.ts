@@ -99,7 +99,7 @@ export class WideSandbox {
     environment.global.Error.prepareStackTrace = this.mapStack = stackMapper(runtime);
 
     const node = placeView({ title: services.scope, name: services.scope, path: config.rootDir }, MarkSet.empty, realm);
-    const surroundings = { realm, stragglers: new Stragglers(), observer: services.observer };
+    const surroundings = { realm, stragglers: new Stragglers((text) => services.note({ kind: 'warning', text })), observer: services.observer };
     this.realm = realm;
     this.scope = new Scope(surroundings, { node, report: services.report }, services.scope === 'session');
   }

@@ -14,7 +14,7 @@ test('done', (done) => done());
 test('both', ({ count }, done) => done(count));
 describe('block', [mark.slow], () => {
   beforeEach(({ count }) => typeOf(count).is<number>());
-  afterEach(async ({ count }) => typeOf(count).is<number>());
+  afterEach(({ count }) => typeOf(count).is<number>());
 });
 // @ts-expect-error -- misspelt
 test('misspelt', ({ cuont }) => cuont);
