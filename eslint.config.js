@@ -19,7 +19,7 @@ const layerRules = LAYERS.map((layer, at) => {
 });
 
 module.exports = defineConfig(
-  { ignores: ['dist', '**/coverage'] },
+  { ignores: ['dist', 'bench/.work', '**/coverage'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['**/*.js'], languageOptions: { sourceType: 'commonjs' } },

@@ -90,7 +90,8 @@ export class TestRun {
       },
     };
     const { takesDone, call } = hooks.length > 0 ? hooked : own;
-    const inContext: Callee['call'] = (self, done) => (attempt.lease ? attempt.lease.within(() => call(self, done)) : call(self, done));
+    const { lease } = attempt;
+    const inContext: Callee['call'] = lease?.context ? (self, done): unknown => lease.within(() => call(self, done)) : call;
     return { takesDone, call: entry.failing ? this.#keepingOurErrors(inContext) : inContext };
   }
 

@@ -1,6 +1,4 @@
 // Jest's `testRunner`: jest-circus, with a step between loading a test file and running it.
-import type { Circus } from '@jest/types';
-import { isThenable } from '../definitions/work';
 import { FLAGS_VARIABLE, type Flags } from '../lifecycle/settings';
 import { loadFromJest } from '../sandbox/installed';
 import type { Environment, GlobalConfig, ProjectConfig, Runtime } from '../sandbox/jest-types';
@@ -8,6 +6,7 @@ import { printNow } from '../sharing/ledger';
 import { JOIN_EVENT, type Run, RUN_KEY } from '../sharing/protocol';
 import { Station } from '../sharing/station';
 import { FileRun } from './file-run';
+import { type Handler, inTurn, joinJestHandlers } from './handlers';
 import { type FileResult, formatNotes } from './summary';
 
 type Send = (event: string, payload: unknown[]) => void;
@@ -16,27 +15,28 @@ type TestRunner = (globalConfig: GlobalConfig, config: ProjectConfig, environmen
 /** Fixtures go down during these, and another handler may want them still up, say for a screenshot. */
 const OTHERS_FIRST = new Set(['test_fn_success', 'test_fn_failure', 'hook_success', 'hook_failure', 'run_describe_finish']);
 
-const SYNCHRONOUS = new Set(['start_describe_definition', 'finish_describe_definition', 'add_hook', 'add_test', 'error', 'error_handled']);
-
 /** Works with any environment, since a docblock or the configuration may choose another than ours. */
 function listen(environment: Environment, file: FileRun): void {
   const theirs = environment.handleTestEvent?.bind(environment);
-  const ours = (event: Circus.Event, state: Circus.State): void | Promise<void> => file.handle(event, state);
-  environment.handleTestEvent = theirs
-    ? (event, state): void | Promise<void> => {
-        const [first, second] = OTHERS_FIRST.has(event.name) ? [theirs, ours] : [ours, theirs];
-        const outcome = first(event, state);
-        // Jest does not wait during these, so the second handler cannot either.
-        if (!isThenable(outcome) || SYNCHRONOUS.has(event.name)) return second(event, state);
-        return outcome.then(() => second(event, state));
-      }
-    : ours;
+  const ours: Handler = (event, state) => file.handle(event, state);
+  if (!theirs) {
+    environment.handleTestEvent = ours;
+    return;
+  }
+  const [oursFirst, theirsFirst] = [inTurn([ours, theirs]), inTurn([theirs, ours])];
+  environment.handleTestEvent = (event, state) => (OTHERS_FIRST.has(event.name) ? theirsFirst : oursFirst)(event, state);
 }
 
 /** jest-circus awaits the loading of an ES module. Passing the test file off as one makes room to collect. */
-function withCollection(runtime: Runtime, path: string, file: FileRun): Runtime {
+function withCollection(runtime: Runtime, path: string, file: FileRun, onReady: () => void): Runtime {
+  let isReady = false;
   const overrides: Partial<Runtime> = {
-    unstable_shouldLoadAsEsm: (module) => module === path || runtime.unstable_shouldLoadAsEsm(module),
+    unstable_shouldLoadAsEsm(module) {
+      // The first such question comes when jest-circus has set itself up, before any setup file of the user's.
+      if (!isReady) onReady();
+      isReady = true;
+      return module === path || runtime.unstable_shouldLoadAsEsm(module);
+    },
     unstable_importModule: (module) => (module === path ? file.load().then(() => file.collect()) : runtime.unstable_importModule(module)),
   };
   return new Proxy(runtime, {
@@ -65,7 +65,8 @@ const runFile: TestRunner = async (globalConfig, config, environment, runtime, p
   try {
     // Selecting by name is done here, since a name pasted as printed may be no regular expression.
     const unfiltered = { ...globalConfig, testNamePattern: undefined };
-    const result = await circus(unfiltered, config, environment, withCollection(runtime, path, file), path, send);
+    const view = withCollection(runtime, path, file, () => joinJestHandlers(environment.global));
+    const result = await circus(unfiltered, config, environment, view, path, send);
     // Jest prints nothing for a file whose tests were all skipped, not even a failed teardown.
     if (result.testExecError) Object.defineProperty(result, 'skipped', { get: () => false, set: () => undefined, enumerable: true });
     const report = file.report();
