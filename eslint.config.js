@@ -4,13 +4,30 @@ const globals = require('globals');
 const tseslint = require('typescript-eslint');
 
 /** Each layer of `src` may import only from those before it. */
-const LAYERS = ['definitions', 'planning', 'container', 'lifecycle', 'builtins', 'sandbox', 'sharing', 'jest', 'cli', 'testing'];
+const LAYERS = [
+  'definitions',
+  'planning',
+  'container',
+  'lifecycle',
+  'builtins',
+  'sandbox',
+  'sharing',
+  'jest',
+  'cli',
+  'testing',
+];
 const FIRST_TO_KNOW_JEST = LAYERS.indexOf('sandbox');
 
 const layerRules = LAYERS.map((layer, at) => {
   const above = [...LAYERS.slice(at + 1), 'types', 'index', 'config', 'environment', 'globals'];
-  const patterns = [{ regex: `^\\.\\./(${above.join('|')})(/|$)`, message: `"${layer}" may import only from the layers below it.` }];
-  if (at < FIRST_TO_KNOW_JEST) patterns.push({ regex: '^(@jest/|jest($|-)|ts-jest)', message: `"${layer}" must not know Jest.` });
+  const patterns = [
+    {
+      regex: `^\\.\\./(${above.join('|')})(/|$)`,
+      message: `"${layer}" may import only from the layers below it.`,
+    },
+  ];
+  if (at < FIRST_TO_KNOW_JEST)
+    patterns.push({ regex: '^(@jest/|jest($|-)|ts-jest)', message: `"${layer}" must not know Jest.` });
   return {
     files: [`src/${layer}/**`],
     // The TypeScript rule also sees `import type`, which every lazy `require` here comes with.
@@ -27,7 +44,9 @@ module.exports = defineConfig(
   { files: ['**/*.ts'], extends: [tseslint.configs.recommended] },
   {
     files: ['example-project/**/*.ts', '__tests__/**/*.ts'],
-    rules: { '@typescript-eslint/no-empty-object-type': ['error', { allowInterfaces: 'with-single-extends' }] },
+    rules: {
+      '@typescript-eslint/no-empty-object-type': ['error', { allowInterfaces: 'with-single-extends' }],
+    },
   },
   {
     files: ['src/**/*.ts'],
@@ -41,6 +60,8 @@ module.exports = defineConfig(
       // The engine passes on whatever the user's code threw, Error or not.
       '@typescript-eslint/only-throw-error': 'off',
       '@typescript-eslint/prefer-promise-reject-errors': 'off',
+      // `keyof Fixtures` is `never` only until users add to it.
+      '@typescript-eslint/no-redundant-type-constituents': 'off',
     },
   },
   layerRules,

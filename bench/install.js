@@ -5,8 +5,15 @@ const path = require('node:path');
 const ROOT = path.resolve(__dirname, '..');
 const WORK = path.join(__dirname, '.work');
 
-const npm = (args, cwd) => execFileSync('npm', args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'], shell: process.platform === 'win32' });
-const versionOf = (name, from) => JSON.parse(fs.readFileSync(path.join(from, 'node_modules', name, 'package.json'), 'utf8')).version;
+const npm = (args, cwd) =>
+  execFileSync('npm', args, {
+    cwd,
+    encoding: 'utf8',
+    stdio: ['ignore', 'pipe', 'inherit'],
+    shell: process.platform === 'win32',
+  });
+const versionOf = (name, from) =>
+  JSON.parse(fs.readFileSync(path.join(from, 'node_modules', name, 'package.json'), 'utf8')).version;
 
 /** Installs the packed package and its peers in a folder of their own, and returns their versions. */
 function install({ others }) {
@@ -17,8 +24,20 @@ function install({ others }) {
   const tarball = npm(['pack', '--silent', '--pack-destination', WORK], ROOT).trim().split('\n').at(-1);
   const shared = ['jest', 'ts-jest', 'typescript', '@types/jest'];
   const peers = ['vitest@4', ...(others ? ['@playwright/test'] : [])];
-  npm(['install', '--silent', '--ignore-scripts', `./${tarball}`, ...shared.map((name) => `${name}@${versionOf(name, ROOT)}`), ...peers], WORK);
-  return ['jest', 'ts-jest', 'typescript', 'vitest', ...peers.slice(1)].map((name) => `${name} ${versionOf(name, WORK)}`);
+  npm(
+    [
+      'install',
+      '--silent',
+      '--ignore-scripts',
+      `./${tarball}`,
+      ...shared.map((name) => `${name}@${versionOf(name, ROOT)}`),
+      ...peers,
+    ],
+    WORK,
+  );
+  return ['jest', 'ts-jest', 'typescript', 'vitest', ...peers.slice(1)].map(
+    (name) => `${name} ${versionOf(name, WORK)}`,
+  );
 }
 
 module.exports = { install, WORK };

@@ -24,13 +24,15 @@ function median(values) {
 
 function prepare({ name: workload, passes, contenders }) {
   const wanted = Object.entries(contenders).filter(
-    ([name, { isOptional }], at) => at === 0 || ((args.others || !isOptional) && new RegExp(args.match).test(name)),
+    ([name, { isOptional }], at) =>
+      at === 0 || ((args.others || !isOptional) && new RegExp(args.match).test(name)),
   );
   return wanted.map(([name, contender]) => {
     const folder = path.join(WORK, workload, name.replace(/\W+/g, '-'));
     fs.rmSync(folder, { recursive: true, force: true });
     fs.mkdirSync(folder, { recursive: true });
-    for (const [file, text] of Object.entries(contender.files)) fs.writeFileSync(path.join(folder, file), text);
+    for (const [file, text] of Object.entries(contender.files))
+      fs.writeFileSync(path.join(folder, file), text);
     return { name, folder, passes, ...contender, samples: [] };
   });
 }
@@ -50,22 +52,41 @@ async function runWorkload(workload) {
   const rows = contenders.map(({ name, samples }) => {
     const seconds = samples.map((sample) => sample.seconds);
     const range = `${Math.min(...seconds).toFixed(2)}–${Math.max(...seconds).toFixed(2)}`;
-    return { name, range, seconds: median(seconds), megabytes: median(samples.map((sample) => sample.megabytes)) };
+    return {
+      name,
+      range,
+      seconds: median(seconds),
+      megabytes: median(samples.map((sample) => sample.megabytes)),
+    };
   });
   console.log(`\n### ${workload.title}\n`);
-  console.log('| Contender | Median, s | Range, s | Peak, MB | Time ratio | Memory ratio |\n| --- | --: | --: | --: | --: | --: |');
+  console.log(
+    '| Contender | Median, s | Range, s | Peak, MB | Time ratio | Memory ratio |\n| --- | --: | --: | --: | --: | --: |',
+  );
   for (const row of rows) {
     const ratio = (key) => (row === rows[0] || row[key] === 0 ? '' : (rows[0][key] / row[key]).toFixed(2));
-    console.log(`| ${[row.name, row.seconds.toFixed(2), row.range, row.megabytes.toFixed(0), ratio('seconds'), ratio('megabytes')].join(' | ')} |`);
+    console.log(
+      `| ${[row.name, row.seconds.toFixed(2), row.range, row.megabytes.toFixed(0), ratio('seconds'), ratio('megabytes')].join(' | ')} |`,
+    );
   }
 }
 
 async function main() {
   const names = args.only.split(',');
   const unknown = names.find((name) => !workloads.some((workload) => workload.name === name));
-  if (unknown) throw new Error(`Unknown workload "${unknown}". Choose from: ${workloads.map(({ name }) => name).join(', ')}.`);
+  if (unknown)
+    throw new Error(
+      `Unknown workload "${unknown}". Choose from: ${workloads.map(({ name }) => name).join(', ')}.`,
+    );
   const versions = args['no-install'] ? [] : install(args);
-  console.log([`${os.availableParallelism()} cores of ${os.cpus()[0].model}`, `${Math.round(os.totalmem() / 2 ** 30)} GB`, `Node ${process.version}`, ...versions].join(', '));
+  console.log(
+    [
+      `${os.availableParallelism()} cores of ${os.cpus()[0].model}`,
+      `${Math.round(os.totalmem() / 2 ** 30)} GB`,
+      `Node ${process.version}`,
+      ...versions,
+    ].join(', '),
+  );
   console.log(`${args.runs} interleaved runs each. A ratio is the first row's figure divided by this row's.`);
   for (const workload of workloads.filter(({ name }) => names.includes(name))) await runWorkload(workload);
 }

@@ -23,16 +23,24 @@ function memoryOf(pid) {
 function measure({ command: [file, ...args], env, folder, passes }) {
   return new Promise((resolve, reject) => {
     const started = performance.now();
-    const child = spawn(file, args, { cwd: folder, env: { ...process.env, ...env }, stdio: ['ignore', 'pipe', 'pipe'] });
+    const child = spawn(file, args, {
+      cwd: folder,
+      env: { ...process.env, ...env },
+      stdio: ['ignore', 'pipe', 'pipe'],
+    });
     let output = '';
     let megabytes = 0;
     for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk));
-    const sampler = setInterval(() => (megabytes = Math.max(megabytes, memoryOf(child.pid))), SAMPLE_INTERVAL);
+    const sampler = setInterval(
+      () => (megabytes = Math.max(megabytes, memoryOf(child.pid))),
+      SAMPLE_INTERVAL,
+    );
     child.on('error', reject);
     child.on('close', (code) => {
       clearInterval(sampler);
       const text = stripVTControlCharacters(output);
-      if (code === 0 && new RegExp(`\\b${passes} passed`).test(text)) resolve({ seconds: (performance.now() - started) / 1000, megabytes });
+      if (code === 0 && new RegExp(`\\b${passes} passed`).test(text))
+        resolve({ seconds: (performance.now() - started) / 1000, megabytes });
       else reject(new Error(`${folder} did not pass ${passes} tests:\n${text.slice(-2000)}`));
     });
   });

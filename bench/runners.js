@@ -13,16 +13,27 @@ function jest(files, config, workers) {
 }
 
 function vitest(files, { isolate, workers }) {
-  const config = { cacheDir: '.cache', test: { isolate, maxWorkers: workers, globals: true, reporters: ['dot'] } };
+  const config = {
+    cacheDir: '.cache',
+    test: { isolate, maxWorkers: workers, globals: true, reporters: ['dot'] },
+  };
   return {
-    files: { 'package.json': '{}', 'vitest.config.mjs': `export default ${JSON.stringify(config)};`, ...files },
+    files: {
+      'package.json': '{}',
+      'vitest.config.mjs': `export default ${JSON.stringify(config)};`,
+      ...files,
+    },
     command: [process.execPath, bin('vitest/vitest.mjs'), 'run'],
   };
 }
 
 function playwright(files, workers) {
   return {
-    files: { 'package.json': '{}', 'playwright.config.js': `module.exports = { reporter: 'dot', workers: ${workers} };`, ...files },
+    files: {
+      'package.json': '{}',
+      'playwright.config.js': `module.exports = { reporter: 'dot', workers: ${workers} };`,
+      ...files,
+    },
     command: [process.execPath, bin('@playwright/test/cli.js'), 'test'],
     isOptional: true,
   };

@@ -31,8 +31,17 @@ const CHAIN = {
       b: async ({ a }, use) => { const b = { a, open: true }; await use(b); b.open = false; },
       c: async ({ b }, use) => { const c = { b, open: true }; await use(c); c.open = false; },
     });`,
-  python: ['import pytest', ...[['a', ''], ['b', 'a'], ['c', 'b']].map(([name, needs]) =>
-    `@pytest.fixture\ndef ${name}(${needs}):\n    value = {"open": True}\n    yield value\n    value["open"] = False`)].join('\n'),
+  python: [
+    'import pytest',
+    ...[
+      ['a', ''],
+      ['b', 'a'],
+      ['c', 'b'],
+    ].map(
+      ([name, needs]) =>
+        `@pytest.fixture\ndef ${name}(${needs}):\n    value = {"open": True}\n    yield value\n    value["open"] = False`,
+    ),
+  ].join('\n'),
 };
 const CHECK = '{ expect(c.open).toBe(true); }';
 const FROM_VITEST = `import { expect, test as base } from 'vitest';`;
@@ -54,7 +63,11 @@ function chain(tests, declare) {
 
 const separateTests = (tests) => {
   const loop = (parameter) => `for (let i = 0; i < ${tests}; i++) test('t' + i, (${parameter}) => ${CHECK});`;
-  return chain(tests, { preset: loop('{ c }'), jest: loop(''), python: times(tests, (at) => `def test_${at}(c): assert c["open"]`).join('\n') });
+  return chain(tests, {
+    preset: loop('{ c }'),
+    jest: loop(''),
+    python: times(tests, (at) => `def test_${at}(c): assert c["open"]`).join('\n'),
+  });
 };
 
 const oneTest = (rows) => {
@@ -70,8 +83,16 @@ const oneTest = (rows) => {
 // ---- Many TypeScript files, without fixtures
 
 function typeScriptFiles() {
-  const source = (file) => `export const twice = (n: number): number => n * 2;\n${times(10, (at) => `test('t${at}', () => { expect(twice(${file + at})).toBe(${2 * (file + at)}); });`).join('\n')}`;
-  const compilerOptions = { strict: true, target: 'es2022', module: 'commonjs', esModuleInterop: true, skipLibCheck: true, types: ['jest'] };
+  const source = (file) =>
+    `export const twice = (n: number): number => n * 2;\n${times(10, (at) => `test('t${at}', () => { expect(twice(${file + at})).toBe(${2 * (file + at)}); });`).join('\n')}`;
+  const compilerOptions = {
+    strict: true,
+    target: 'es2022',
+    module: 'commonjs',
+    esModuleInterop: true,
+    skipLibCheck: true,
+    types: ['jest'],
+  };
   const project = (more) => ({
     'tsconfig.json': JSON.stringify({ compilerOptions: { ...compilerOptions, ...more } }),
     ...filesOf(100, (at) => `f${at}.test.ts`, source),
@@ -88,31 +109,97 @@ function typeScriptFiles() {
 
 function sharedResource() {
   const start = `await new Promise((resolve) => setTimeout(resolve, 1000));`;
-  const tests = (source) => filesOf(40, (at) => `f${at}.test.js`, () => source);
+  const tests = (source) =>
+    filesOf(
+      40,
+      (at) => `f${at}.test.js`,
+      () => source,
+    );
   const asks = `test('t', ({ resource }) => { expect(resource.port).toBe(1); });`;
-  const preset = (scope) => jest({ 'conftest.js': `fixture('resource', { scope: '${scope}' }, async function* () { ${start} yield { port: 1 }; });`, ...tests(asks) }, PRESET, 2);
+  const preset = (scope) =>
+    jest(
+      {
+        'conftest.js': `fixture('resource', { scope: '${scope}' }, async function* () { ${start} yield { port: 1 }; });`,
+        ...tests(asks),
+      },
+      PRESET,
+      2,
+    );
   const extended = `base.extend({ resource: [async ({}, use) => { ${start} await use({ port: 1 }); }, { scope: 'worker' }] })`;
   return {
     'fixture-preset': preset('session'),
     'fixture-preset, worker scope': preset('worker'),
-    'Jest, hooks': jest(tests(`let resource; beforeAll(async () => { ${start} resource = { port: 1 }; }); ${asks.replace('{ resource }', '')}`), {}, 2),
-    'Jest, no set-up': jest(tests(`const resource = { port: 1 }; ${asks.replace('{ resource }', '')}`), {}, 2),
-    ...bothVitests({ 'base.js': `${FROM_VITEST} export const test = ${extended};`, ...tests(`import { test } from './base.js'; ${asks}`) }, 2),
-    'Playwright Test': playwright({ 'base.js': `${FROM_PLAYWRIGHT} module.exports = { expect, test: ${extended} };`, ...tests(`const { expect, test } = require('./base'); ${asks}`) }, 2),
+    'Jest, hooks': jest(
+      tests(
+        `let resource; beforeAll(async () => { ${start} resource = { port: 1 }; }); ${asks.replace('{ resource }', '')}`,
+      ),
+      {},
+      2,
+    ),
+    'Jest, no set-up': jest(
+      tests(`const resource = { port: 1 }; ${asks.replace('{ resource }', '')}`),
+      {},
+      2,
+    ),
+    ...bothVitests(
+      {
+        'base.js': `${FROM_VITEST} export const test = ${extended};`,
+        ...tests(`import { test } from './base.js'; ${asks}`),
+      },
+      2,
+    ),
+    'Playwright Test': playwright(
+      {
+        'base.js': `${FROM_PLAYWRIGHT} module.exports = { expect, test: ${extended} };`,
+        ...tests(`const { expect, test } = require('./base'); ${asks}`),
+      },
+      2,
+    ),
     pytest: pytest({
-      'conftest.py': 'import pytest, time\n@pytest.fixture(scope="session")\ndef resource():\n    time.sleep(1)\n    yield {"port": 1}',
-      ...filesOf(40, (at) => `test_${at}.py`, () => 'def test_t(resource): assert resource["port"] == 1'),
+      'conftest.py':
+        'import pytest, time\n@pytest.fixture(scope="session")\ndef resource():\n    time.sleep(1)\n    yield {"port": 1}',
+      ...filesOf(
+        40,
+        (at) => `test_${at}.py`,
+        () => 'def test_t(resource): assert resource["port"] == 1',
+      ),
     }),
   };
 }
 
 /** The first contender of each is the one that the others are compared with. */
 module.exports = [
-  { name: 'tests', title: '10,000 tests, each with a chain of 3 fixtures', passes: 10_000, contenders: separateTests(10_000) },
-  { name: 'parameters', title: 'One test with 10,000 parameters, and the same fixtures', passes: 10_000, contenders: oneTest(10_000) },
-  { name: 'warm', title: '100 TypeScript files of 10 tests, 2 workers, warm cache', passes: 1000, contenders: typeScriptFiles() },
-  { name: 'cold', title: '100 TypeScript files of 10 tests, 2 workers, cold cache', passes: 1000, contenders: typeScriptFiles(), isCold: true },
-  { name: 'shared', title: '40 files sharing a resource with a 1 s set-up, 2 workers', passes: 40, contenders: sharedResource() },
+  {
+    name: 'tests',
+    title: '10,000 tests, each with a chain of 3 fixtures',
+    passes: 10_000,
+    contenders: separateTests(10_000),
+  },
+  {
+    name: 'parameters',
+    title: 'One test with 10,000 parameters, and the same fixtures',
+    passes: 10_000,
+    contenders: oneTest(10_000),
+  },
+  {
+    name: 'warm',
+    title: '100 TypeScript files of 10 tests, 2 workers, warm cache',
+    passes: 1000,
+    contenders: typeScriptFiles(),
+  },
+  {
+    name: 'cold',
+    title: '100 TypeScript files of 10 tests, 2 workers, cold cache',
+    passes: 1000,
+    contenders: typeScriptFiles(),
+    isCold: true,
+  },
+  {
+    name: 'shared',
+    title: '40 files sharing a resource with a 1 s set-up, 2 workers',
+    passes: 40,
+    contenders: sharedResource(),
+  },
   {
     name: 'scale',
     title: '100,000 parameters against 10,000',

@@ -19,8 +19,10 @@ export interface PresetOptions {
 function findProblem(options: unknown): string | undefined {
   if (!isPlainObject(options)) return `It takes an object, but got ${show(options)}.`;
   const { typeCheck = false, esm = false, tsconfig = '' } = options;
-  if (typeof typeCheck !== 'boolean' || typeof esm !== 'boolean') return 'typeCheck and esm must be true or false.';
-  if (typeof tsconfig !== 'string' && !isPlainObject(tsconfig)) return 'tsconfig must be a path or an object of compiler options.';
+  if (typeof typeCheck !== 'boolean' || typeof esm !== 'boolean')
+    return 'typeCheck and esm must be true or false.';
+  if (typeof tsconfig !== 'string' && !isPlainObject(tsconfig))
+    return 'tsconfig must be a path or an object of compiler options.';
   return unknownKey(options, ['typeCheck', 'tsconfig', 'esm'], 'option');
 }
 
@@ -47,8 +49,11 @@ export function createPreset(options: PresetOptions = {}): Config.InitialOptions
     testPathIgnorePatterns: ['/node_modules/', CONFTEST_PATTERN],
     moduleFileExtensions: ['js', 'mjs', 'cjs', 'jsx', 'ts', 'mts', 'cts', 'tsx', 'json', 'node'],
     transform: {
-      '\\.([cm]?ts|tsx)$': [own('jest/transformer'), tsconfig === undefined ? { typeCheck } : { typeCheck, tsconfig }],
-      '/conftest\\.mjs$': [own('jest/transformer'), {}],
+      '\\.([cm]?ts|tsx)$': [
+        own('jest/transformer'),
+        tsconfig === undefined ? { typeCheck } : { typeCheck, tsconfig },
+      ],
+      '[\\\\/]conftest\\.mjs$': [own('jest/transformer'), {}],
       '\\.jsx?$': resolveFromJest('babel-jest'),
     },
     // The last one matters when this package is linked, and so not under node_modules.

@@ -6,21 +6,34 @@ import { UsageError } from './definitions/usage-error';
 import { BRIDGE, MISSING_PRESET } from './sandbox/bridge';
 import { loadFromJest } from './sandbox/installed';
 
-const Base: typeof NodeEnvironment = (loadFromJest('jest-environment-node') as { default: typeof NodeEnvironment }).default;
+const Base: typeof NodeEnvironment = (
+  loadFromJest('jest-environment-node') as { default: typeof NodeEnvironment }
+).default;
 
 /**
  * The preset's test environment: Jest's own for Node, in which the preset hosts each file's fixtures.
  * Extend it as you would `jest-environment-node`.
  */
-export default class FixtureEnvironment extends Base {
+class FixtureEnvironment extends Base {
+  // The names under which `jest-environment-node` exports its class.
+  static readonly default = FixtureEnvironment;
+  static readonly TestEnvironment = FixtureEnvironment;
+
   /** Where another `testRunner` has replaced the preset's, fails tests that would wait for `done` in vain. */
   handleTestEvent(event: Circus.Event, state: Circus.State): void | Promise<void> {
     if (event.name !== 'add_test' || BRIDGE in this.global) return;
     const test = state.currentDescribeBlock.children.at(-1);
-    if (test?.type !== 'test' || test.fn !== event.fn || readSignature(test.fn as UserFunction).kind !== 'names') return;
+    if (
+      test?.type !== 'test' ||
+      test.fn !== event.fn ||
+      readSignature(test.fn as UserFunction).kind !== 'names'
+    )
+      return;
     test.failing = false;
     test.fn = (): never => {
       throw new UsageError(MISSING_PRESET, new Site(test.asyncError as Error));
     };
   }
 }
+
+export = FixtureEnvironment;

@@ -1,5 +1,5 @@
 // Types for projects that use Jest's globals through `@types/jest`. Add "fixture-preset/globals" to `types`.
-/* eslint-disable @typescript-eslint/no-namespace, @typescript-eslint/no-empty-object-type, @typescript-eslint/prefer-function-type -- merged into @types/jest */
+/* eslint-disable @typescript-eslint/no-namespace, @typescript-eslint/no-empty-object-type -- merged into @types/jest */
 import type * as Api from './index';
 import type { ProvidedBy } from './types/mark';
 import type { TestBody } from './types/test';
@@ -17,8 +17,17 @@ declare global {
     interface DoneCallback extends Api.FixtureContext {}
 
     interface It {
-      <Named = unknown>(name: string, fn: (fixtures: DoneCallback & Named, done: DoneCallback) => unknown, timeout?: number): void;
-      <const List extends Api.MarkList, Named = unknown>(name: string, marks: List, fn: TestBody<ProvidedBy<List>, Named>, timeout?: number): void;
+      <Named = unknown>(
+        name: string,
+        fn: (fixtures: DoneCallback & Named, done: DoneCallback) => unknown,
+        timeout?: number,
+      ): void;
+      <const List extends Api.MarkList, Named = unknown>(
+        name: string,
+        marks: List,
+        fn: TestBody<ProvidedBy<List>, Named>,
+        timeout?: number,
+      ): void;
     }
 
     interface Describe {

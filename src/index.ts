@@ -9,13 +9,28 @@ import type { ParamFactory } from './types/param';
 import type { ContextManager } from './types/request';
 import type { DescribeApi, JestHook, TestApi } from './types/test';
 
-export type { BuiltInFixtures, Capture, Clock, MonkeyPatch, RecordedWarning, TmpPathFactory } from './types/built-ins';
+export type {
+  BuiltInFixtures,
+  Capture,
+  Clock,
+  MonkeyPatch,
+  RecordedWarning,
+  TmpPathFactory,
+} from './types/built-ins';
 export type { FixtureContext, Fixtures, FixturesOf } from './types/context';
 export type { Fixture, FixtureOptions, Remote } from './types/fixture';
 export type { CollectedTest, GeneratingTest, TestInfo } from './types/hook';
 export type { CustomMark, Mark, MarkList, Marks, XfailOptions } from './types/mark';
 export type { ParamReference, ParamRow } from './types/param';
-export type { ContextManager, Entered, FixtureRequest, FixtureScope, Provided, TestNode, TestResult } from './types/request';
+export type {
+  ContextManager,
+  Entered,
+  FixtureRequest,
+  FixtureScope,
+  Provided,
+  TestNode,
+  TestResult,
+} from './types/request';
 export type { DoneCallback } from './types/test';
 
 /**
@@ -74,7 +89,9 @@ export const xfail: Xfail = api.xfail as Xfail;
  * await lock('jobs').run((held) => {});
  */
 export const contextManager = api.contextManager as <Args extends unknown[], Value>(
-  generator: (...args: Args) => Generator<Value, unknown, undefined> | AsyncGenerator<Value, unknown, undefined>,
+  generator: (
+    ...args: Args
+  ) => Generator<Value, unknown, undefined> | AsyncGenerator<Value, unknown, undefined>,
 ) => (...args: Args) => ContextManager<Value>;
 
 /** Jest's `test`, which also takes marks after the title, and fixtures by destructuring. */

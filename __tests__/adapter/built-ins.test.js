@@ -14,7 +14,11 @@ test('tmpPath is unique whatever the name, removed after a pass, and kept and pr
 
 test("only the last three runs' folders stay, and a run without failures leaves none", async () => {
   const [folder, TMPDIR] = [scratch(), scratch()];
-  const once = (body) => run(`test('t', ({ tmpPath, tmpPathFactory }) => { log(tmpPathFactory.mktemp('x')); ${body} });`, [], { folder, env: { TMPDIR } });
+  const once = (body) =>
+    run(`test('t', ({ tmpPath, tmpPathFactory }) => { log(tmpPathFactory.mktemp('x')); ${body} });`, [], {
+      folder,
+      env: { TMPDIR },
+    });
   expect(await once('')).toPass(1);
   expect(fs.readdirSync(TMPDIR)).toEqual([]);
   const kept = [];
@@ -23,7 +27,8 @@ test("only the last three runs' folders stay, and a run without failures leaves 
 });
 
 test('each built-in does its job, and restores everything after a failure', async () => {
-  const { outcomes, errorsOf, output } = await run(`
+  const { outcomes, errorsOf, output } = await run(
+    `
     const target = Object.create({ inherited: 1 }, { accessor: { get: () => 1, configurable: true }, gone: { value: 1, configurable: true } });
     process.env.KEEP = 'kept';
     const state = () => [Object.getOwnPropertyDescriptors(target), { ...process.env }, process.cwd(), console.log, console.warn, process.emitWarning,
@@ -59,9 +64,12 @@ test('each built-in does its job, and restores everything after a failure', asyn
       clock.advanceTimersByTime(500);
       expect([fired.mock.calls.length, Date.now()]).toEqual([1, 1500]);
     });
-    test('restored', () => expect(state()).toEqual(before));`, ['-i']);
+    test('restored', () => expect(state()).toEqual(before));`,
+    ['-i'],
+  );
   expect(errorsOf('restored')).toBe('');
-  for (const name of ['monkeypatch', 'capture', 'warnings', 'clock']) expect(errorsOf(name).match(/^Error.*/gm)).toEqual(['Error: planned']);
+  for (const name of ['monkeypatch', 'capture', 'warnings', 'clock'])
+    expect(errorsOf(name).match(/^Error.*/gm)).toEqual(['Error: planned']);
   expect([outcomes.restored, output.includes('secret')]).toEqual(['passed', false]);
 });
 
@@ -72,7 +80,8 @@ test('built-ins can be overridden, and those that change shared state refuse a c
     test('override', ({ tmpPath }) => expect(tmpPath).toMatch(/override-.*inner$/));
     ${names.map((name) => `test.concurrent('${name}', async ({ ${name} }) => {});`).join('\n')}`);
   expect(outcomes.override).toBe('passed');
-  for (const name of names) expect(errorsOf(name)).toMatch(new RegExp(`"${name}" changes .* Remove .concurrent`));
+  for (const name of names)
+    expect(errorsOf(name)).toMatch(new RegExp(`"${name}" changes .* Remove .concurrent`));
 });
 
 test('openFixture makes a fixture on its own', async () => {
@@ -106,7 +115,9 @@ test('openFixture makes a fixture on its own', async () => {
 });
 
 test('runProject works from a test that runs under the preset', async () => {
-  const inner = JSON.stringify({ 'x.test.js': `test('inner', mark.parametrize('n', [1, 2]), ({ n }) => expect(n).toBe(1));` });
+  const inner = JSON.stringify({
+    'x.test.js': `test('inner', mark.parametrize('n', [1, 2]), ({ n }) => expect(n).toBe(1));`,
+  });
   const source = `test('outer', mark.fast, async () => {
     const { outcomes, exitCode } = await require('fixture-preset/testing').runProject(${inner});
     expect([exitCode, outcomes]).toEqual([1, { 'inner [1]': 'passed', 'inner [2]': 'failed' }]);

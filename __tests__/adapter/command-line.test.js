@@ -29,16 +29,25 @@ test('--fixtures shows name, scope, description, place and overrides', async () 
 });
 
 test('--markers shows declared, used and built-in marks', async () => {
-  expect((await cli(['--markers'])).stdout).toMatch(/slow +Takes long. Implies guarded. \(conftest.js:6\)[^]*guarded, key[^]*skipif\(/);
+  expect((await cli(['--markers'])).stdout).toMatch(
+    /slow +Takes long. Implies guarded. \(conftest.js:6\)[^]*guarded, key[^]*skipif\(/,
+  );
 });
 
 test('--collect-only lists the selected cases, also as JSON', async () => {
   const { stdout, log } = await cli(['--collect-only', '-k', 'not x']);
-  expect(stdout).toBe('a.test.js\n  buys [y]  @guarded @slow @key(T-1)\nb.test.js\n  lists [1]\n\n2 cases in 2 files\n');
+  expect(stdout).toBe(
+    'a.test.js\n  buys [y]  @guarded @slow @key(T-1)\nb.test.js\n  lists [1]\n\n2 cases in 2 files\n',
+  );
   expect(log).toEqual(['list']);
   const { cases } = JSON.parse((await cli(['--collect-only', '--json'])).stdout);
   expect(cases).toHaveLength(3);
-  expect(cases[0]).toMatchObject({ file: 'a.test.js', name: 'buys [x]', params: { db: 'x' }, fixtures: ['server', 'db', 'guard', 'user'] });
+  expect(cases[0]).toMatchObject({
+    file: 'a.test.js',
+    name: 'buys [x]',
+    params: { db: 'x' },
+    fixtures: ['server', 'db', 'guard', 'user'],
+  });
   expect(cases[0].marks[0]).toEqual({ name: 'key', args: ['T-1'], options: {} });
 });
 
@@ -66,14 +75,19 @@ test('--setup-plan runs nothing but what rows need, and says so', async () => {
   const { stdout, log } = await cli(['--setup-plan']);
   expect(stdout).toContain(`a.test.js\nSETUP    session server\n${ONE_CASE}`);
   expect(stdout).toContain('because a rows function needs them: list');
-  expect([stdout.match(/\w+ +session server/g), log]).toEqual([['SETUP    session server', 'TEARDOWN session server'], ['list']]);
+  expect([stdout.match(/\w+ +session server/g), log]).toEqual([
+    ['SETUP    session server', 'TEARDOWN session server'],
+    ['list'],
+  ]);
 });
 
 test('--setup-show nests by scope, and --durations puts the slowest first', async () => {
   const result = await cli(['--setup-show', '--durations', '2']);
   expect(result).toPass(3);
   expect(result.stdout).toContain(ONE_CASE);
-  expect(result.stdout).toMatch(/End of the run\nTEARDOWN session server\n\nSlowest fixtures\n.*\n.* 2 +user \[test\] +conftest.js:3\n.*\n$/);
+  expect(result.stdout).toMatch(
+    /End of the run\nTEARDOWN session server\n\nSlowest fixtures\n.*\n.* 2 +user \[test\] +conftest.js:3\n.*\n$/,
+  );
 });
 
 test('--graph escapes whatever the names contain', async () => {
@@ -87,19 +101,37 @@ test('--graph escapes whatever the names contain', async () => {
 test('colour follows FORCE_COLOR and NO_COLOR', async () => {
   // The escape character is spelt out before the harness strips it.
   const spell = `const write = process.stdout.write; process.stdout.write = (text) => write.call(process.stdout, text.replaceAll('\\x1b', 'ESC'));`;
-  const show = (env) => cli(['--markers'], { ...FILES, 'spell.js': spell }, { NODE_OPTIONS: '--require ./spell.js', FORCE_COLOR: '1', ...env });
+  const show = (env) =>
+    cli(
+      ['--markers'],
+      { ...FILES, 'spell.js': spell },
+      { NODE_OPTIONS: '--require ./spell.js', FORCE_COLOR: '1', ...env },
+    );
   expect((await show({ NO_COLOR: undefined })).stdout).toContain('ESC[32m');
   expect((await show({ NO_COLOR: '1' })).stdout).not.toContain('ESC');
 });
 
 test("Jest's flags and exit code pass through, and --nofixtures turns fixtures off", async () => {
-  const { stdout, log } = await cli(['a.test', '--json', '-t', 'buys [x]', '--nofixtures', 'guard', '--setup-show']);
+  const { stdout, log } = await cli([
+    'a.test',
+    '--json',
+    '-t',
+    'buys [x]',
+    '--nofixtures',
+    'guard',
+    '--setup-show',
+  ]);
   expect([JSON.parse(stdout).numPassedTests, log]).toEqual([1, ['server', 'db', 'user', 'test']]);
-  expect((await cli(['--testFailureExitCode=7'], { 'a.test.js': `test('t', () => { throw 1; });` })).exitCode).toBe(7);
+  expect(
+    (await cli(['--testFailureExitCode=7'], { 'a.test.js': `test('t', () => { throw 1; });` })).exitCode,
+  ).toBe(7);
 });
 
 test('an option that only a helper of a test file declares is found', async () => {
-  const files = { 'helper.js': `exports.n = api().option('amount', { default: 1 });`, 'a.test.js': `const { n } = require('./helper'); test('t', () => expect(n).toBe(-2));` };
+  const files = {
+    'helper.js': `exports.n = api().option('amount', { default: 1 });`,
+    'a.test.js': `const { n } = require('./helper'); test('t', () => expect(n).toBe(-2));`,
+  };
   expect(await cli(['--amount', '-2'], files)).toPass(1);
 });
 

@@ -17,7 +17,9 @@ describe('environments', () => {
   });`;
 
   test('jsdom, chosen in the configuration or a docblock', async () => {
-    expect(await run({ ...SIMPLE, 'a.test.js': inDom }, [], { config: { testEnvironment: 'jsdom' } })).toPass(1);
+    expect(await run({ ...SIMPLE, 'a.test.js': inDom }, [], { config: { testEnvironment: 'jsdom' } })).toPass(
+      1,
+    );
     expect(await run({ ...SIMPLE, 'b.test.js': `/** @jest-environment jsdom */\n${inDom}` })).toPass(2);
   });
 
@@ -26,7 +28,9 @@ describe('environments', () => {
       #events = ['add_test', 'test_fn_success', 'test_done'];
       async handleTestEvent({ name }) { if (this.#events.includes(name)) log(name); }
     };`;
-    const result = await run({ ...SIMPLE, 'environment.js': environment }, [], { config: { testEnvironment: './environment.js' } });
+    const result = await run({ ...SIMPLE, 'environment.js': environment }, [], {
+      config: { testEnvironment: './environment.js' },
+    });
     expect(result).toPass(1);
     expect(result.log).toEqual(['add_test', 'test_fn_success', 'down', 'test_done']);
   });
@@ -38,7 +42,9 @@ test("the project's own setup files work, and keep their globals", async () => {
     'after.js': `fixture('early', () => 1); beforeEach(({ early }) => log(early));`,
     'a.test.js': `test('t', () => expect(param).toBe('mine'));`,
   };
-  const result = await run(files, [], { config: { setupFiles: ['./before.js'], setupFilesAfterEnv: ['./after.js'] } });
+  const result = await run(files, [], {
+    config: { setupFiles: ['./before.js'], setupFilesAfterEnv: ['./after.js'] },
+  });
   expect(result).toPass(1);
   expect(result.log).toEqual(['1']);
 });
@@ -62,13 +68,22 @@ test('@fast-check/jest runs with autouse fixtures around each property', async (
 });
 
 test("--testLocationInResults points at the user's line for every case", async () => {
-  const { stdout } = await run({ 'a.test.ts': `interface Gone {\n}\n  test('t', mark.parametrize('n', [1, 2]), ({ n }) => {});` }, ['--json', '--testLocationInResults']);
-  expect(JSON.parse(stdout).testResults[0].assertionResults.map(({ location }) => location)).toEqual(Array(2).fill({ line: 3, column: 3 }));
+  const { stdout } = await run(
+    { 'a.test.ts': `interface Gone {\n}\n  test('t', mark.parametrize('n', [1, 2]), ({ n }) => {});` },
+    ['--json', '--testLocationInResults'],
+  );
+  expect(JSON.parse(stdout).testResults[0].assertionResults.map(({ location }) => location)).toEqual(
+    Array(2).fill({ line: 3, column: 3 }),
+  );
 });
 
 test('inline snapshots are written into tests that take fixtures', async () => {
   const folder = scratch();
-  await run({ ...SIMPLE, 'a.test.js': `test('t', mark.slow, ({ x }) => { expect(x).toMatchInlineSnapshot(); });` }, [], { folder });
+  await run(
+    { ...SIMPLE, 'a.test.js': `test('t', mark.slow, ({ x }) => { expect(x).toMatchInlineSnapshot(); });` },
+    [],
+    { folder },
+  );
   expect(fs.readFileSync(path.join(folder, 'a.test.js'), 'utf8')).toContain('toMatchInlineSnapshot(`1`)');
 });
 
@@ -77,8 +92,12 @@ test('a path with spaces and accents, and files with a byte-order mark and CRLF'
   const result = await run(
     {
       'tsconfig.json': windows('{\n// comment\n"compilerOptions": { "target": "es2015" }\n}'),
-      'dé jà/conftest.ts': windows(`fixture('s', { scope: 'session' }, () => 1);\nfixture('x', async ({\n  s, // one\n}) => s);`),
-      'dé jà/a b.test.ts': windows(`/**\n * @marks slow\n */\ntest('t', ({\n  x,\n}) => expect(x).toBe(1));\ntest('u', ({ y }) => {});`),
+      'dé jà/conftest.ts': windows(
+        `fixture('s', { scope: 'session' }, () => 1);\nfixture('x', async ({\n  s, // one\n}) => s);`,
+      ),
+      'dé jà/a b.test.ts': windows(
+        `/**\n * @marks slow\n */\ntest('t', ({\n  x,\n}) => expect(x).toBe(1));\ntest('u', ({ y }) => {});`,
+      ),
     },
     ['-t', '@slow'],
     { folder: path.join(scratch(), 'mön (projet) 1') },
@@ -102,10 +121,17 @@ describe('a change to a conftest, or to what it imports', () => {
   test('is found by --onlyChanged', async () => {
     const folder = scratch();
     await run({ ...files, '.gitignore': 'node_modules' }, [], { folder });
-    const git = (...args) => require('node:child_process').execFileSync('git', ['-c', 'user.name=x', '-c', 'user.email=x@example.com', ...args], { cwd: folder, stdio: 'pipe' });
+    const git = (...args) =>
+      require('node:child_process').execFileSync(
+        'git',
+        ['-c', 'user.name=x', '-c', 'user.email=x@example.com', ...args],
+        { cwd: folder, stdio: 'pipe' },
+      );
     git('init');
     git('add', '.');
     git('commit', '-m', 'all');
-    expect((await run({ 'inner/conftest.ts': `fixture('x', () => 2);` }, ['--onlyChanged'], { folder })).names).toEqual(['under']);
+    expect(
+      (await run({ 'inner/conftest.ts': `fixture('x', () => 2);` }, ['--onlyChanged'], { folder })).names,
+    ).toEqual(['under']);
   });
 });

@@ -21,7 +21,10 @@ describe('a time limit', () => {
 
   test("in the body aborts the fixtures' signals, and they are torn down", async () => {
     const { log, errorsOf } = await run(`${TRACKED} test('t', ({ other }) => new Promise(() => {}), 30);`);
-    expect([errorsOf('t'), log]).toEqual([expect.stringContaining('Exceeded timeout of 30 ms for a test'), ['other down, aborted: true']]);
+    expect([errorsOf('t'), log]).toEqual([
+      expect.stringContaining('Exceeded timeout of 30 ms for a test'),
+      ['other down, aborted: true'],
+    ]);
   });
 
   test('in teardown names the fixture, and the other teardowns run', async () => {
@@ -120,7 +123,13 @@ test('an assertion or snapshot in a teardown counts against its own test', async
     test('assert', ({ asserts }) => {});
     test('rejection', mark.xfail, ({ rejects }) => { throw new Error('known'); });`,
   );
-  expect(outcomes).toEqual({ counted: 'passed', snapshot: 'failed', next: 'passed', assert: 'failed', rejection: 'failed' });
+  expect(outcomes).toEqual({
+    counted: 'passed',
+    snapshot: 'failed',
+    next: 'passed',
+    assert: 'failed',
+    rejection: 'failed',
+  });
 });
 
 test('a chain of 1,000 fixtures and a diamond of 2^60 paths each set every fixture up once', async () => {
@@ -141,11 +150,15 @@ test('2,000 tests with a 10 MB fixture each run in a 512 MB heap', async () => {
     fixture('big', function* ({ wide, request }) { const big = wide.template.slice(); request.defer(() => big.length); yield big; });
     api().hook('report', () => {});
     test('t', mark.parametrize('n', Array(2000).keys()), ({ big, n }) => expect(big).toHaveLength(1.25e6));`;
-  expect(await run(source, ['--verbose=false'], { env: { NODE_OPTIONS: '--max-old-space-size=512' } })).toPass(2000);
+  expect(
+    await run(source, ['--verbose=false'], { env: { NODE_OPTIONS: '--max-old-space-size=512' } }),
+  ).toPass(2000);
 });
 
 test("a test file's sandbox is released, though it used worker and session fixtures", async () => {
   const source = `test('t', mark.parametrize('n', [{ a: 1 }]), ({ w, s, tmpPath }) => {});`;
   const conftest = `fixture('s', { scope: 'session' }, ({ n }) => n); fixture('w', { scope: 'worker' }, ({ s, n }) => n);`;
-  expect(await run({ 'conftest.js': conftest, 'a.test.js': source, 'b.test.js': source }, ['-i', '--detectLeaks'])).toPass(2);
+  expect(
+    await run({ 'conftest.js': conftest, 'a.test.js': source, 'b.test.js': source }, ['-i', '--detectLeaks']),
+  ).toPass(2);
 });

@@ -21,7 +21,9 @@ test('every form of teardown unwinds in reverse order after a failed test', asyn
   expect(outcomes).toEqual({ t: 'failed' });
   expect(log).toEqual([
     '1,2,cm,3',
-    ...['provided', 'cm', 'adopted', 'second', 'first', 'asyncDisposable', 'disposable', 'async', 'sync'].map((name) => `down ${name}`),
+    ...['provided', 'cm', 'adopted', 'second', 'first', 'asyncDisposable', 'disposable', 'async', 'sync'].map(
+      (name) => `down ${name}`,
+    ),
   ]);
 });
 
@@ -108,18 +110,36 @@ test('the closest definition wins, and gets the one it overrides by naming itsel
   ).toPass(4);
 });
 
+test('a conftest that is loaded twice, for jest.resetModules(), counts once', async () => {
+  const result = await run({
+    'conftest.js': `fixture('w', { scope: 'worker' }, () => 1); fixture('tmpPath', ({ tmpPath }) => [tmpPath]); api().hook('report', () => log('report'));`,
+    'a.test.js': `require('./conftest'); jest.resetModules(); test('t', ({ w, tmpPath }) => expect([w, ...tmpPath]).toEqual([1, expect.any(String)]));`,
+  });
+  expect(result).toPass(1);
+  expect(result.log).toEqual(['report']);
+});
+
 test('a conftest may have any of its extensions', async () => {
   const extensions = ['ts', 'tsx', 'js', 'jsx', 'mjs', 'cjs', 'mts', 'cts'];
   const head = (extension) => (/ts|mjs/.test(extension) ? `import { fixture } from 'fixture-preset';` : '');
   const files = extensions.flatMap((extension) => [
-    [`${extension}/conftest.${extension}`, `${head(extension)}\nfixture('kind', ({ request }) => new Error().stack);`],
-    [`${extension}/a.test.js`, `test('${extension}', ({ kind }) => expect(kind).toContain('conftest.${extension}:2:'));`],
+    [
+      `${extension}/conftest.${extension}`,
+      `${head(extension)}\nfixture('kind', ({ request }) => new Error().stack);`,
+    ],
+    [
+      `${extension}/a.test.js`,
+      `test('${extension}', ({ kind }) => expect(kind).toContain('conftest.${extension}:2:'));`,
+    ],
   ]);
   expect(await run(Object.fromEntries(files))).toPass(8);
 });
 
 test('a conftest is no test file, even where the project has its own ignore patterns', async () => {
-  const files = { '__tests__/conftest.js': `fixture('x', () => 1);`, '__tests__/a.js': `test('t', ({ x }) => expect(x).toBe(1));` };
+  const files = {
+    '__tests__/conftest.js': `fixture('x', () => 1);`,
+    '__tests__/a.js': `test('t', ({ x }) => expect(x).toBe(1));`,
+  };
   const result = await run(files, [], { config: { testPathIgnorePatterns: ['/build/'] } });
   expect(result).toPass(1);
   expect(result.stderr).toContain('Test Suites: 1 passed, 1 total');
@@ -127,7 +147,10 @@ test('a conftest is no test file, even where the project has its own ignore patt
 
 test("a conftest's Jest hooks go around the file's", async () => {
   const hooks = (name) => `beforeEach(() => log('before ${name}')); afterEach(() => log('after ${name}'));`;
-  const { log } = await run({ 'conftest.js': hooks('conftest'), 'a.test.js': `${hooks('file')} test('t', () => {});` });
+  const { log } = await run({
+    'conftest.js': hooks('conftest'),
+    'a.test.js': `${hooks('file')} test('t', () => {});`,
+  });
   expect(log).toEqual(['before conftest', 'before file', 'after file', 'after conftest']);
 });
 
@@ -195,7 +218,10 @@ test('three teardowns that throw all run, and all three errors are printed', asy
     for (const name of ['a', 'b', 'c']) fixture(name, function* () { yield; log(name); throw new Error('broke ' + name); });
     test('t', ({ a, b, c }) => {});`);
   expect([log, outcomes]).toEqual([['c', 'b', 'a'], { t: 'failed' }]);
-  for (const name of 'abc') expect(stderr).toMatch(new RegExp(`Teardown of fixture "${name}" \\(a.test.js:2\\) failed:\\s+Error: broke ${name}`));
+  for (const name of 'abc')
+    expect(stderr).toMatch(
+      new RegExp(`Teardown of fixture "${name}" \\(a.test.js:2\\) failed:\\s+Error: broke ${name}`),
+    );
 });
 
 test('an autouse check that fails after 5 of 10 tests gives 5 passed and 5 failed', async () => {

@@ -25,13 +25,25 @@ test('each hook is called in its place', async () => {
   });
   expect(Object.values(outcomes)).toEqual(['passed', 'skipped', 'skipped', 'passed']);
   expect(log).toEqual([
-    'slow: 3 of 4', 'outer', 'inner', 'body', '/outer', 'teardown', 'block t [1] passed', 'block t [2] skipped not selected',
-    'block t [3] skipped big', 'outer', 'generator', '/outer', 'u passed',
+    'slow: 3 of 4',
+    'outer',
+    'inner',
+    'body',
+    '/outer',
+    'teardown',
+    'block t [1] passed',
+    'block t [2] skipped not selected',
+    'block t [3] skipped big',
+    'outer',
+    'generator',
+    '/outer',
+    'u passed',
   ]);
 });
 
 test('a hook that throws fails its test or file under its own location, and none can pass a test', async () => {
-  const under = (name, hookSource, body = '') => `describe('${name}', () => { api().hook(${hookSource}); test('t', () => { ${body} }); });`;
+  const under = (name, hookSource, body = '') =>
+    `describe('${name}', () => { api().hook(${hookSource}); test('t', () => { ${body} }); });`;
   const boom = `throw new Error('boom');`;
   const { outcomes, errorsOf, stderr } = await run({
     'a.test.js': [
@@ -72,7 +84,11 @@ describe('options', () => {
     expect((await run(files, [], { config })).log).toEqual(['[false,"ci",2,[]]']);
     const env = { FIXTURE_OPTION_RUNSLOW: '1', FIXTURE_OPTION_MAX_ROWS: '3', FIXTURE_OPTION_TAGS: 'a, b' };
     expect((await run(files, [], { config, env })).log).toEqual(['[true,"ci",3,["a","b"]]']);
-    const flagged = await run(files, ['--no-runslow', 'a.test', '--stage', 'prod', '--max-rows=4'], { config, env, cli: true });
+    const flagged = await run(files, ['--no-runslow', 'a.test', '--stage', 'prod', '--max-rows=4'], {
+      config,
+      env,
+      cli: true,
+    });
     expect(flagged).toPass(1);
     expect(flagged.log.at(-1)).toBe('[false,"prod",4,["a","b"]]');
   });
@@ -82,12 +98,16 @@ describe('options', () => {
     [['--stage=prd'], { cli: true }, '--stage'],
   ])('a bad value names the option and its choices (%j)', async (args, options, origin) => {
     const { exitCode, stderr } = await run(files, args, options);
-    expect(stderr).toContain(`Option "stage" cannot be "prd" (from ${origin}). Did you mean "prod"? Choose from: "dev", "ci", "prod".`);
+    expect(stderr).toContain(
+      `Option "stage" cannot be "prd" (from ${origin}). Did you mean "prod"? Choose from: "dev", "ci", "prod".`,
+    );
     expect(exitCode).toBe(1);
   });
 
   test("may not have the name of one of Jest's flags", async () => {
-    const { exitCode, stderr } = await run(`api().option('verbose', { default: false }); test('t', () => {});`);
+    const { exitCode, stderr } = await run(
+      `api().option('verbose', { default: false }); test('t', () => {});`,
+    );
     expect([exitCode, stderr.includes('"verbose" has the name of a flag of Jest')]).toEqual([1, true]);
   });
 });

@@ -19,7 +19,9 @@ test('skipped tests set nothing up, and a condition sets up only what it names',
     test('not run', mark.xfail({ run: false }), () => log('body'));`);
   expect([exitCode, log]).toEqual([0, ['network down']]);
   expect(Object.values(outcomes)).toEqual(Array(5).fill('skipped'));
-  expect(stderr).toMatch(/Skipped \(4\):[^]*later: a.test.js › static skip, and 1 more\n\s+no network: a.test.js › value/);
+  expect(stderr).toMatch(
+    /Skipped \(4\):[^]*later: a.test.js › static skip, and 1 more\n\s+no network: a.test.js › value/,
+  );
 });
 
 test('xfail, skip() and xfail() decide the outcome, but hide no other fault', async () => {
@@ -59,10 +61,14 @@ test('xfail, skip() and xfail() decide the outcome, but hide no other fault', as
     test('failed: step of other class', () => xfail.within(() => boom(), { raises: TypeError }));
     describe('failed:', () => { afterEach(() => boom()); test('afterEach', mark.xfail, () => boom()); });`);
   expect(Object.keys(outcomes)).toHaveLength(27);
-  expect(outcomes).toEqual(Object.fromEntries(Object.keys(outcomes).map((name) => [name, name.split(':')[0]])));
+  expect(outcomes).toEqual(
+    Object.fromEntries(Object.keys(outcomes).map((name) => [name, name.split(':')[0]])),
+  );
   expect(errorsOf('failed: teardown')).not.toContain('boom');
   expect(errorsOf('failed: strict')).toContain('but it passed');
-  expect(stderr).toMatch(/Expected failures \(\d+\):[^]*known: a.test.js › skipped: body[^]*Unexpected passes \(\d\):[^]*fixed\?/);
+  expect(stderr).toMatch(
+    /Expected failures \(\d+\):[^]*known: a.test.js › skipped: body[^]*Unexpected passes \(\d\):[^]*fixed\?/,
+  );
 });
 
 test('run-time skips count as skipped in every report, and keep their snapshots', async () => {
@@ -76,8 +82,14 @@ test('run-time skips count as skipped in every report, and keep their snapshots'
   const snapshots = () => fs.readFileSync(path.join(folder, '__snapshots__/a.test.js.snap'), 'utf8');
   const before = snapshots();
 
-  const { stdout, stderr, exitCode } = await run(source(true), ['--json', '--reporters=jest-junit'], { folder });
-  expect(JSON.parse(stdout)).toMatchObject({ success: true, numPendingTests: 3, snapshot: { unchecked: 0, unmatched: 0 } });
+  const { stdout, stderr, exitCode } = await run(source(true), ['--json', '--reporters=jest-junit'], {
+    folder,
+  });
+  expect(JSON.parse(stdout)).toMatchObject({
+    success: true,
+    numPendingTests: 3,
+    snapshot: { unchecked: 0, unmatched: 0 },
+  });
   expect([exitCode, /3 skipped, 1 passed/.test(stderr)]).toEqual([0, true]);
   expect(fs.readFileSync(path.join(folder, 'junit.xml'), 'utf8').match(/<skipped/g)).toHaveLength(3);
   await run(source(true), ['-u'], { folder });
@@ -98,9 +110,18 @@ test('marks and settings turn fixtures on and off', async () => {
         test.each([1])('each %i', mark.usefixtures('db'), (n) => {});
       });`,
   };
-  const result = await run(files, [], { config: settings({ usefixtures: ['always'], nofixtures: ['guard'] }) });
+  const result = await run(files, [], {
+    config: settings({ usefixtures: ['always'], nofixtures: ['guard'] }),
+  });
   expect(result).toPass(5);
-  expect(result.log).toEqual(['plain: always', 'plain: profiler', 'implied: always', 'implied: db', 'block row [2]: db', 'block each 1: db']);
+  expect(result.log).toEqual([
+    'plain: always',
+    'plain: profiler',
+    'implied: always',
+    'implied: db',
+    'block row [2]: db',
+    'block each 1: db',
+  ]);
 });
 
 test('strictMarks and xfailStrict', async () => {
@@ -110,7 +131,9 @@ test('strictMarks and xfailStrict', async () => {
     test('undeclared', mark.slwo, () => {});
     test('strict', mark.xfail, () => {});
     test('lenient', mark.xfail({ strict: false }), () => {});`;
-  const { outcomes, errorsOf } = await run(source, [], { config: settings({ strictMarks: true, xfailStrict: true, marks: ['slow: takes long'] }) });
+  const { outcomes, errorsOf } = await run(source, [], {
+    config: settings({ strictMarks: true, xfailStrict: true, marks: ['slow: takes long'] }),
+  });
   expect(outcomes).toEqual({ declared: 'passed', undeclared: 'failed', strict: 'failed', lenient: 'passed' });
   expect(errorsOf('undeclared')).toContain('Did you mean "slow"');
 });
@@ -127,8 +150,16 @@ test('order, depends and timeout', async () => {
     describe('first', mark.order(0), () => { test('b', mark.order(1), () => {}); test('a', mark.order(0), () => {}); });`;
   const { tests, errorsOf, stderr } = await run(source);
   expect(tests.map(({ name, status }) => `${name} ${status}`)).toEqual([
-    'first a passed', 'first b passed', 'breaks failed', 'rows [1] passed', 'rows [2] passed', 'needs breaks skipped',
-    'needs rows passed', 'needs last skipped', 'slow failed', 'last passed',
+    'first a passed',
+    'first b passed',
+    'breaks failed',
+    'rows [1] passed',
+    'rows [2] passed',
+    'needs breaks skipped',
+    'needs rows passed',
+    'needs last skipped',
+    'slow failed',
+    'last passed',
   ]);
   expect(errorsOf('slow')).toContain('20 ms');
   expect(stderr).toContain('depends on "breaks", which failed');
@@ -151,7 +182,12 @@ test('filterwarnings', async () => {
     test.concurrent('strict', mark.filterwarnings('error'), async () => { await sleep(5); old('x'); });
     test.concurrent('lax', mark.filterwarnings('ignore'), async () => { await sleep(5); old('Hidden too'); });
     test('restored', () => console.warn('bad but unfiltered'));`);
-  expect(Object.keys(outcomes).filter((name) => outcomes[name] === 'failed')).toEqual([' error', ' node', 'console', 'strict']);
+  expect(Object.keys(outcomes).filter((name) => outcomes[name] === 'failed')).toEqual([
+    ' error',
+    ' node',
+    'console',
+    'strict',
+  ]);
   expect(errorsOf(' error')).toContain('DeprecationWarning: gone soon');
   expect(output).toMatch(/shown one[^]*bad but unfiltered/);
   expect(output).not.toMatch(/Warning: Hidden/);

@@ -19,10 +19,20 @@ test('every form of parametrize, with its names', async () => {
     test('none', mark.parametrize('n', []), ({ n }) => {});`);
   expect(result).toPass(25);
   expect(result.names).toEqual([
-    'string [1-2]', 'string [named]', 'array [v1-v2]', 'objects [one]', 'objects [3-4]', 'once [1]', 'once [2]', 'again [1]', 'again [2]',
+    'string [1-2]',
+    'string [named]',
+    'array [v1-v2]',
+    'objects [one]',
+    'objects [3-4]',
+    'once [1]',
+    'once [2]',
+    'again [1]',
+    'again [2]',
     ...['undefined', 'NaN', '10', 'Symbol(s)', 'v4', 'v5', '%s $x', 'é\\n', 'Map'].map((id) => `odd [${id}]`),
     ...['a1', 'a2', 'a0', '1_0', '1_1'].map((id) => `same [${id}]`),
-    'block t [1-x]', 'block t [1-y]', 'none',
+    'block t [1-x]',
+    'block t [1-y]',
+    'none',
   ]);
 });
 
@@ -46,7 +56,12 @@ test('parameters reach fixtures, directly or indirectly', async () => {
       });`,
   });
   expect(result).toPass(8);
-  expect(result.names.slice(-4)).toEqual(['shadow [fake]', 'wraps t [pg]', 'wraps t [lite]', 'wraps t [old]']);
+  expect(result.names.slice(-4)).toEqual([
+    'shadow [fake]',
+    'wraps t [pg]',
+    'wraps t [lite]',
+    'wraps t [old]',
+  ]);
 });
 
 test('fixtures as parameters', async () => {
@@ -70,7 +85,8 @@ test('fixtures as parameters', async () => {
   expect(result).toPass(15);
   expect(result.log).toEqual(['built json', 'built yaml']);
   expect(result.names.slice(4, 13)).toEqual([
-    'all [scenarioA]', 'all [scenarioB]',
+    'all [scenarioA]',
+    'all [scenarioB]',
     ...['four-1', 'four-2', 'four-3', 'four-4', 'three-a', 'three-b', 'three-c'].map((id) => `union [${id}]`),
   ]);
 });
@@ -87,10 +103,28 @@ test('rows computed from fixtures and from other parameters', async () => {
     test('narrow', mark.parametrize('v', ({ brief }) => [brief]), ({ v }) => {});`);
   expect(result).toPass(9);
   expect(result.names).toEqual([
-    'first [a-1]', 'first [a-2]', 'first [b-3]', 'second [a-1]', 'second [a-2]', 'second [b-3]',
-    'listed later [0]', 'listed later [0-2]', 'listed later [1-2]', 'narrow [brief]',
+    'first [a-1]',
+    'first [a-2]',
+    'first [b-3]',
+    'second [a-1]',
+    'second [a-2]',
+    'second [b-3]',
+    'listed later [0]',
+    'listed later [0-2]',
+    'listed later [1-2]',
+    'narrow [brief]',
   ]);
-  expect(result.log).toEqual(['up', 'hosts', 'ports of a', 'ports of b', 'brief down', 'test', 'test', 'test', 'down']);
+  expect(result.log).toEqual([
+    'up',
+    'hosts',
+    'ports of a',
+    'ports of b',
+    'brief down',
+    'test',
+    'test',
+    'test',
+    'down',
+  ]);
 });
 
 test('a rows function that throws or hangs fails that test only, and is not called for a skipped one', async () => {
@@ -188,9 +222,8 @@ test('each case has its own snapshot, retry and error', async () => {
     { folder },
   );
   expect(log).toEqual(['1', '2', '2']);
-  expect(fs.readFileSync(path.join(folder, '__snapshots__/a.test.js.snap'), 'utf8').match(/^exports.*/gm)).toEqual([
-    'exports[`t [1] 1`] = `1`;',
-    'exports[`t [2] 1`] = `2`;',
-  ]);
+  expect(
+    fs.readFileSync(path.join(folder, '__snapshots__/a.test.js.snap'), 'utf8').match(/^exports.*/gm),
+  ).toEqual(['exports[`t [1] 1`] = `1`;', 'exports[`t [2] 1`] = `2`;']);
   for (const word of ['one', 'two']) expect(errorsOf(`throws [${word}]`)).toContain(`thrown: "${word}"`);
 });

@@ -22,7 +22,9 @@ test.each([
   ['slow or db', ['slow', 'db']],
   ['key("T-1") and team_* or key("T-2")', ['db']],
   ['device(serial=1) and not param(platform="mac")', [WIN]],
-])('FIXTURE_MARKS=%s', (expression, expected) => expectSelected(expected, [], { env: { FIXTURE_MARKS: expression } }));
+])('FIXTURE_MARKS=%s', (expression, expected) =>
+  expectSelected(expected, [], { env: { FIXTURE_MARKS: expression } }),
+);
 
 test.each([
   ['@slow|@db', ['slow', 'db']],
@@ -37,7 +39,11 @@ test('a flag beats the environment, which beats the settings', async () => {
   const config = settings({ marks: 'slow' });
   await expectSelected(['slow'], [], { config });
   await expectSelected(['db'], [], { config, env: { FIXTURE_MARKS: 'db' } });
-  await expectSelected([MAC], ['-m', 'device', '-k', 'build and not WIN'], { config, env: { FIXTURE_MARKS: 'db' }, cli: true });
+  await expectSelected([MAC], ['-m', 'device', '-k', 'build and not WIN'], {
+    config,
+    env: { FIXTURE_MARKS: 'db' },
+    cli: true,
+  });
 });
 
 test('a malformed expression stops the run once, before any test, with the column marked', async () => {

@@ -15,7 +15,9 @@ const inBlock = (body) => `describe('block', () => test('t', async () => { ${bod
 const HANGS = inBlock(`log('waiting'); await sleep(50000);`);
 /** Acts once the other file is in the middle of its test. */
 const afterOther = (body) =>
-  inBlock(`while (!require('fs').readFileSync(process.env.LOG, 'utf8').includes('waiting')) await sleep(20); ${body}`);
+  inBlock(
+    `while (!require('fs').readFileSync(process.env.LOG, 'utf8').includes('waiting')) await sleep(20); ${body}`,
+  );
 
 function expectAllTornDown({ log }) {
   const scopes = (word) => log.filter((line) => line.startsWith(word)).map((line) => line.split(' ')[1]);
@@ -28,7 +30,8 @@ describe.each([
   ['in band', {}, ['-i'], inBlock, 'process.pid'],
   ['in workers', { 'b.test.js': HANGS }, ['-w2'], afterOther, 'process.ppid'],
 ])('%s', (_, others, args, toTest, main) => {
-  const runWith = (body, more = []) => run({ 'conftest.js': CONFTEST, 'a.test.js': toTest(body), ...others }, [...args, ...more]);
+  const runWith = (body, more = []) =>
+    run({ 'conftest.js': CONFTEST, 'a.test.js': toTest(body), ...others }, [...args, ...more]);
 
   test('--bail tears down every scope', async () => {
     const result = await runWith(`throw new Error('first');`, ['--bail']);
@@ -56,7 +59,10 @@ test('a signal that reaches the workers too, as Ctrl+C does, tears down every sc
     const lines = require('fs').readFileSync(process.env.LOG, 'utf8').match(/\\d+/g);
     for (const pid of new Set([process.ppid, ...lines.map(Number).slice(1)])) process.kill(pid, 'SIGINT');
     await sleep(50000);`;
-  const result = await run({ 'conftest.js': CONFTEST, 'a.test.js': afterOther(killAll), 'b.test.js': HANGS }, ['-w2']);
+  const result = await run(
+    { 'conftest.js': CONFTEST, 'a.test.js': afterOther(killAll), 'b.test.js': HANGS },
+    ['-w2'],
+  );
   expect(result.signal).toBe('SIGINT');
   expectAllTornDown(result);
   await expectNothingLeft(result);
@@ -72,7 +78,14 @@ test('an error in a teardown after a signal is printed', async () => {
 });
 
 test('after a crashed worker, session fixtures are torn down and the loss is told', async () => {
-  const result = await run({ 'conftest.js': CONFTEST, 'a.test.js': inBlock(`await sleep(100); process.kill(process.pid, 'SIGKILL');`), 'b.test.js': inBlock('') }, ['-w2']);
+  const result = await run(
+    {
+      'conftest.js': CONFTEST,
+      'a.test.js': inBlock(`await sleep(100); process.kill(process.pid, 'SIGKILL');`),
+      'b.test.js': inBlock(''),
+    },
+    ['-w2'],
+  );
   expect([result.exitCode, result.log.at(-1)]).toEqual([1, 'down session']);
   expect(result.stderr).toContain('A worker ended before its worker fixtures were torn down');
   await expectNothingLeft(result);
@@ -92,7 +105,9 @@ test('a session set-up that throws or hangs is tried once, and fails only the te
     ['-w2'],
   );
   expect([result.passed, result.failed, result.log.length]).toEqual([3, 6, 2]);
-  expect(result.errorsOf('a')).toMatch(/Set-up of fixture "throws" \(conftest.js:2\) failed:\nError: no docker/);
+  expect(result.errorsOf('a')).toMatch(
+    /Set-up of fixture "throws" \(conftest.js:2\) failed:\nError: no docker/,
+  );
   expect(result.errorsOf('b')).toMatch(/Set-up of fixture "hangs"[^]*200 ms/);
   await expectNothingLeft(result);
 });
@@ -111,7 +126,8 @@ test('if the hosting process dies, tests fail at once and the run fails', async 
     'a.test.js': `test('during', ({ host }) => host.die()); test('after', ({ host }) => {}); test('other', () => {});`,
   });
   expect(result.outcomes).toEqual({ during: 'failed', after: 'failed', other: 'passed' });
-  for (const name of ['during', 'after']) expect(result.errorsOf(name)).toContain('hosts session fixtures has ended');
+  for (const name of ['during', 'after'])
+    expect(result.errorsOf(name)).toContain('hosts session fixtures has ended');
   expect(result.stderr).toContain('ended by SIGKILL, so they were not all torn down');
   await expectNothingLeft(result);
 });

@@ -24,17 +24,20 @@ test.each([
   ['--runInBand', ['-i', '--detectOpenHandles'], {}, [1]],
   ['--workerThreads', ['-w2', '--workerThreads'], {}, [1, 2]],
   ['workers that are restarted for their memory', ['-w2'], { workerIdleMemoryLimit: '1MB' }, [6]],
-])('with %s, session is made once, worker once for each, and workers go down first', async (_, args, config, workers) => {
-  const result = await run({ 'conftest.js': CONFTEST, ...copies(6, TEST) }, args, { config });
-  const { log } = result;
-  expect(result).toPass(6);
-  const made = only(log, 'up worker').length;
-  expect(workers).toContain(made);
-  expect(only(log, 'size 1')).toHaveLength(made);
-  expect(only(log, 'up session')).toHaveLength(1);
-  expect(only(log, 'down')).toEqual([...Array(made).fill('down worker'), `down session after ${6 + made}`]);
-  await expectNothingLeft(result);
-});
+])(
+  'with %s, session is made once, worker once for each, and workers go down first',
+  async (_, args, config, workers) => {
+    const result = await run({ 'conftest.js': CONFTEST, ...copies(6, TEST) }, args, { config });
+    const { log } = result;
+    expect(result).toPass(6);
+    const made = only(log, 'up worker').length;
+    expect(workers).toContain(made);
+    expect(only(log, 'size 1')).toHaveLength(made);
+    expect(only(log, 'up session')).toHaveLength(1);
+    expect(only(log, 'down')).toEqual([...Array(made).fill('down worker'), `down session after ${6 + made}`]);
+    await expectNothingLeft(result);
+  },
+);
 
 test('each shard has its own session', async () => {
   const { log } = await run({ 'conftest.js': CONFTEST, ...copies(4, TEST) }, ['-i', '--shard=2/2']);
@@ -43,7 +46,11 @@ test('each shard has its own session', async () => {
 
 test('projects share a session unless they load code differently, beside their own globalSetup and reporters', async () => {
   const project = (name, more) => ({ preset: 'fixture-preset', displayName: name, ...more });
-  const projects = [project('a'), project('b', { testEnvironment: 'jsdom' }), project('c', settings({ options: { x: 1 } }))];
+  const projects = [
+    project('a'),
+    project('b', { testEnvironment: 'jsdom' }),
+    project('c', settings({ options: { x: 1 } })),
+  ];
   const result = await run(
     {
       'package.json': { jest: { projects, globalSetup: './setup.js' } },
@@ -137,10 +144,12 @@ test("a session's value is frozen data and async calls, whose errors keep their 
   expect(errorsOf('nested')).toContain('nested.deep.fn is a function');
 });
 
-test.each(['worker', 'session'])('%s works with params, options, autouse, overrides, skip and rows functions', async (scope) => {
-  const result = await run(
-    {
-      'conftest.js': `
+test.each(['worker', 'session'])(
+  '%s works with params, options, autouse, overrides, skip and rows functions',
+  async (scope) => {
+    const result = await run(
+      {
+        'conftest.js': `
         const define = (name, options, fn) => fixture(name, { scope: '${scope}', ...options }, fn);
         class Red { static shade = 'red'; }
         define('auto', { autouse: true }, () => log('auto'));
@@ -149,43 +158,50 @@ test.each(['worker', 'session'])('%s works with params, options, autouse, overri
         define('absent', {}, () => api().skip('no service'));
         define('list', {}, ({ tmpPathFactory }) => (log('list'), [require('fs').existsSync(tmpPathFactory.mktemp())]));
         define('word', {}, () => 'root');`,
-      'inner/conftest.js': `fixture('word', { scope: '${scope}' }, ({ word }) => word + ' inner');`,
-      'inner/a.test.js': `test('override', ({ word }) => expect(word).toBe('root inner'));`,
-      ...copies(
-        2,
-        `test('params', ({ colour, request }) => expect(colour).toBe(request.node.id === 'Red' ? 'red' : 'blue'));
+        'inner/conftest.js': `fixture('word', { scope: '${scope}' }, ({ word }) => word + ' inner');`,
+        'inner/a.test.js': `test('override', ({ word }) => expect(word).toBe('root inner'));`,
+        ...copies(
+          2,
+          `test('params', ({ colour, request }) => expect(colour).toBe(request.node.id === 'Red' ? 'red' : 'blue'));
         test('options', mark.size({ n: 2 }), ({ size, word }) => expect([size, word]).toEqual([2, 'root']));
         test('defaults', ({ size }) => expect(size).toBe(1));
         test('skip', ({ absent }) => {});
         test('rows', mark.parametrize('v', ({ list }) => list), ({ v }) => expect(v).toBe(true));`,
-      ),
-    },
-    ['-i'],
-  );
-  expect(result).toPass(11);
-  expect(result.stderr).toContain('no service');
-  expect(result.log.sort()).toEqual(['auto', ...Array(scope === 'worker' ? 4 : 2).fill('colour'), 'list']);
-});
+        ),
+      },
+      ['-i'],
+    );
+    expect(result).toPass(11);
+    expect(result.stderr).toContain('no service');
+    expect(result.log.sort()).toEqual(['auto', ...Array(scope === 'worker' ? 4 : 2).fill('colour'), 'list']);
+  },
+);
 
-test.each(['worker', 'session'])('an error in a %s teardown is printed under its name and fails the run', async (scope) => {
-  const { exitCode, stdout, stderr, passed } = await run(
-    {
-      'conftest.ts': `import { expect, fixture } from 'fixture-preset';
+test.each(['worker', 'session'])(
+  'an error in a %s teardown is printed under its name and fails the run',
+  async (scope) => {
+    const { exitCode, stdout, stderr, passed } = await run(
+      {
+        'conftest.ts': `import { expect, fixture } from 'fixture-preset';
         fixture('audit', { scope: '${scope}', autouse: true }, function* () {
           console.log('noise');
           yield;
           expect(1).toBe(2);
         });`,
-      ...copies(2, `test('t', () => {});`),
-    },
-    ['-w2', '--json'],
-  );
-  expect([exitCode, passed, JSON.parse(stdout).success]).toEqual([1, 2, false]);
-  expect(stderr).toMatch(/Teardown of fixture "audit" \(conftest.ts:2\) failed[^]*Expected: 2[^]*> 5 \|/);
-});
+        ...copies(2, `test('t', () => {});`),
+      },
+      ['-w2', '--json'],
+    );
+    expect([exitCode, passed, JSON.parse(stdout).success]).toEqual([1, 2, false]);
+    expect(stderr).toMatch(/Teardown of fixture "audit" \(conftest.ts:2\) failed[^]*Expected: 2[^]*> 5 \|/);
+  },
+);
 
 test("under the user's own runner, narrow scopes work and wide ones say what to do", async () => {
-  const files = { 'conftest.js': `${CONFTEST} fixture('x', () => 1);`, 'a.test.js': `${TEST} test('narrow', ({ x }) => {});` };
+  const files = {
+    'conftest.js': `${CONFTEST} fixture('x', () => 1);`,
+    'a.test.js': `${TEST} test('narrow', ({ x }) => {});`,
+  };
   const { outcomes, errorsOf } = await run(files, [], { config: { runner: 'jest-runner' } });
   expect(outcomes).toEqual({ t: 'failed', narrow: 'passed' });
   expect(errorsOf('t')).toContain('Remove "runner" from the Jest configuration');

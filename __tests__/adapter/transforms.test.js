@@ -20,11 +20,27 @@ const ASYNC = `
   test('async test with a default', async ({ one } = {}) => expect(one).toBe(1));
   test('async plain', async () => {});`;
 const REST = `fixture('one', () => 1); test('rest', ({ one, ...others }) => {});`;
-const files = (extension) => ({ [`sync.test.${extension}`]: SYNC, [`async.test.${extension}`]: ASYNC, [`rest.test.${extension}`]: REST });
+const files = (extension) => ({
+  [`sync.test.${extension}`]: SYNC,
+  [`async.test.${extension}`]: ASYNC,
+  [`rest.test.${extension}`]: REST,
+});
 const tsconfig = (compilerOptions) => ({ 'tsconfig.json': { compilerOptions } });
-const ownTsJest = (target) => ({ transform: { '\\.ts$': ['ts-jest', { diagnostics: false, tsconfig: { target, esModuleInterop: true, isolatedModules: true, downlevelIteration: true } }] } });
+const ownTsJest = (target) => ({
+  transform: {
+    '\\.ts$': [
+      'ts-jest',
+      {
+        diagnostics: false,
+        tsconfig: { target, esModuleInterop: true, isolatedModules: true, downlevelIteration: true },
+      },
+    ],
+  },
+});
 const babel = (options) => ({ 'babel.config.json': { presets: [['@babel/preset-env', options]] } });
-const swc = (target) => ({ transform: { '\\.ts$': ['@swc/jest', { jsc: { target, parser: { syntax: 'typescript' } } }] } });
+const swc = (target) => ({
+  transform: { '\\.ts$': ['@swc/jest', { jsc: { target, parser: { syntax: 'typescript' } } }] },
+});
 
 function expectRestRefused(result) {
   expect(result.errorsOf('rest')).toContain('rest element');
@@ -34,7 +50,14 @@ function expectRestRefused(result) {
 test.each([
   ['no tsconfig', files('ts')],
   ['an ES5 target', { ...files('ts'), ...tsconfig({ target: 'es5', moduleResolution: 'node' }) }],
-  ['an inherited ES2015 target', { ...files('ts'), 'base.json': { compilerOptions: { target: 'ES2015' } }, 'tsconfig.json': { extends: './base.json' } }],
+  [
+    'an inherited ES2015 target',
+    {
+      ...files('ts'),
+      'base.json': { compilerOptions: { target: 'ES2015' } },
+      'tsconfig.json': { extends: './base.json' },
+    },
+  ],
   ["the project's own ts-jest for ES2015", files('ts'), ownTsJest('es2015')],
   ["the project's own ts-jest for ES5", files('ts'), ownTsJest('es5')],
   ['Babel with targets', { ...files('js'), ...babel({ targets: { node: 'current' } }) }],
@@ -50,19 +73,37 @@ test.each([
 
 test.each([
   ['Babel without targets', { ...files('js'), ...babel({}) }],
-  ['Babel without targets, with coverage', { ...files('js'), ...babel({}) }, { collectCoverage: true, forceCoverageMatch: ['**/*.test.js'] }],
+  [
+    'Babel without targets, with coverage',
+    { ...files('js'), ...babel({}) },
+    { collectCoverage: true, forceCoverageMatch: ['**/*.test.js'] },
+  ],
   ['SWC for ES5', files('ts'), swc('es5')],
-])('under %s, a test either gets its fixtures or fails at once with the remedy', async (_, project, config = undefined) => {
-  const result = await run(project, ['-i'], { config });
-  for (const name of expectRestRefused(result)) {
-    expect([name, result.errorsOf(name)]).toEqual([expect.stringMatching(/^async (fixture|test)/), expect.stringMatching(/(hid the names|hides it)[^]*ES2018/)]);
-  }
-  expect(result.tests).toHaveLength(11);
-});
+])(
+  'under %s, a test either gets its fixtures or fails at once with the remedy',
+  async (_, project, config = undefined) => {
+    const result = await run(project, ['-i'], { config });
+    for (const name of expectRestRefused(result)) {
+      expect([name, result.errorsOf(name)]).toEqual([
+        expect.stringMatching(/^async (fixture|test)/),
+        expect.stringMatching(/(hid the names|hides it)[^]*ES2018/),
+      ]);
+    }
+    expect(result.tests).toHaveLength(11);
+  },
+);
 
 test('nodenext, decorators, JSX and new syntax', async () => {
   const project = {
-    ...tsconfig({ module: 'nodenext', target: 'esnext', verbatimModuleSyntax: true, experimentalDecorators: true, jsx: 'react', jsxFactory: 'h', rootDir: 'src' }),
+    ...tsconfig({
+      module: 'nodenext',
+      target: 'esnext',
+      verbatimModuleSyntax: true,
+      experimentalDecorators: true,
+      jsx: 'react',
+      jsxFactory: 'h',
+      rootDir: 'src',
+    }),
     'package.json': { type: 'module', jest: { preset: 'fixture-preset' } },
     'one.ts': `export const one = 1;`,
     'a.test.tsx': `import { test } from 'fixture-preset'; import { one } from './one.js';
@@ -98,7 +139,8 @@ test('native ES modules, with a mock that reaches the conftest', async () => {
 });
 
 test('typeCheck fails a file on a misspelt name, and sees the types of a conftest that it does not import', async () => {
-  const importing = (name) => `import { test } from 'fixture-preset'; test('t', ({ ${name} }) => { ${name}.toFixed(); });`;
+  const importing = (name) =>
+    `import { test } from 'fixture-preset'; test('t', ({ ${name} }) => { ${name}.toFixed(); });`;
   const { passed, stderr } = await run(
     {
       'jest.config.js': `module.exports = require('fixture-preset/config').createPreset({ typeCheck: true, tsconfig: 'tsconfig.test.json' });`,

@@ -31,12 +31,18 @@ const UNCHANGED = `
 module.exports = {
   async 'a suite without fixtures reports just as under plain Jest'(run) {
     const report = async (jest) => {
-      const { stdout, log } = await run({ 'package.json': { jest }, 'a.test.js': UNCHANGED }, ['--json', '--testLocationInResults', '--ci']);
-      const tests = JSON.parse(stdout).testResults[0].assertionResults.map(({ fullName, status, location, failureMessages }) => {
-        const heads = failureMessages.map((message) => message.replace(/\n\s+at [^]*/, ''));
-        // Jest 29 loses the location of a test whose message has several lines.
-        return { fullName, status, location: fullName === 'times out' || location, heads };
-      });
+      const { stdout, log } = await run({ 'package.json': { jest }, 'a.test.js': UNCHANGED }, [
+        '--json',
+        '--testLocationInResults',
+        '--ci',
+      ]);
+      const tests = JSON.parse(stdout).testResults[0].assertionResults.map(
+        ({ fullName, status, location, failureMessages }) => {
+          const heads = failureMessages.map((message) => message.replace(/\n\s+at [^]*/, ''));
+          // Jest 29 loses the location of a test whose message has several lines.
+          return { fullName, status, location: fullName === 'times out' || location, heads };
+        },
+      );
       return { tests, log };
     };
     const plain = await report({});
@@ -85,9 +91,21 @@ module.exports = {
         test.concurrent.failing('failing', async ({ wide }) => { throw new Error('yes'); });
         test.concurrent.failing('dirty', async ({ dirty }) => { throw new Error('yes'); });
       });`);
-    expect(Object.values(outcomes)).toEqual(['passed', 'passed', 'passed', 'skipped', 'skipped', 'failed', 'passed', 'failed']);
+    expect(Object.values(outcomes)).toEqual([
+      'passed',
+      'passed',
+      'passed',
+      'skipped',
+      'skipped',
+      'failed',
+      'passed',
+      'failed',
+    ]);
     expect(errorsOf('d hangs')).toContain('Exceeded timeout of 50 ms');
-    expect([log.at(-1), log.sort()]).toEqual(['down', ['down', 'own failed', ...Array(3).fill('own passed'), 'own skipped', 'up']]);
+    expect([log.at(-1), log.sort()]).toEqual([
+      'down',
+      ['down', 'own failed', ...Array(3).fill('own passed'), 'own skipped', 'up'],
+    ]);
   },
 
   async 'each retry gets fresh test fixtures, also after a failed set-up'(run) {
@@ -124,11 +142,19 @@ module.exports = {
       test('skipped: condition', mark.skipif(({ one }) => one), () => boom());
       test('skipped: xfail', mark.xfail, ({ one }) => boom());`);
     expect(Object.keys(outcomes)).toHaveLength(10);
-    expect(outcomes).toEqual(Object.fromEntries(Object.keys(outcomes).map((name) => [name, name.split(':')[0]])));
+    expect(outcomes).toEqual(
+      Object.fromEntries(Object.keys(outcomes).map((name) => [name, name.split(':')[0]])),
+    );
   },
 
   async 'mock and module resets come before the set-up, and automock leaves the package alone'(run) {
-    const config = { resetMocks: true, restoreMocks: true, resetModules: true, automock: true, injectGlobals: false };
+    const config = {
+      resetMocks: true,
+      restoreMocks: true,
+      resetModules: true,
+      automock: true,
+      injectGlobals: false,
+    };
     const files = {
       'real.js': `exports.value = () => 'real';`,
       'conftest.js': `const { fixture } = require('fixture-preset');
@@ -140,6 +166,7 @@ module.exports = {
         test('kept', mark.parametrize('n', [1, 2]), ({ stub, late, n }) => expect([stub(), Math.random(), late.value()]).toEqual(['stub', 7, undefined]));
         test('reset', () => {
           expect([Math.random() < 1, typeof fixture]).toEqual([true, 'undefined']);
+          expect(Object.values(require('fixture-preset/testing')).map(j.isMockFunction)).toEqual([false, false]);
           j.isolateModules(() => { expect(require('fixture-preset').mark).toBe(mark); j.requireActual('./conftest'); });
         });`,
     };

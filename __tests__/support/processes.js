@@ -22,6 +22,7 @@ async function expectNothingLeft({ log, temp, output }) {
 }
 
 /** `amount` test files with the same text. */
-const copies = (amount, source) => Object.fromEntries(Array.from({ length: amount }, (_, at) => [`f${at}.test.js`, source]));
+const copies = (amount, source) =>
+  Object.fromEntries(Array.from({ length: amount }, (_, at) => [`f${at}.test.js`, source]));
 
 module.exports = { copies, expectNothingLeft };

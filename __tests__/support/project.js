@@ -31,7 +31,9 @@ function withHelpers(name, text) {
  */
 async function run(files, args = [], { config, env, ...options } = {}) {
   const given = typeof files === 'string' ? { 'a.test.js': files } : files;
-  const all = config ? { 'package.json': { jest: { preset: 'fixture-preset', ...config } }, ...given } : given;
+  const all = config
+    ? { 'package.json': { jest: { preset: 'fixture-preset', ...config } }, ...given }
+    : given;
   const logFile = path.join(scratch(), 'log');
   const temp = env?.TMPDIR ?? scratch();
   const reporters = config?.reporters || options.cli ? [] : ['--reporters=default'];

@@ -7,8 +7,24 @@ import type { BuiltInRequest, Sandbox } from './sandbox';
 
 const STREAMS = ['stdout', 'stderr'] as const;
 const METHODS = [
-  'assert', 'count', 'countReset', 'debug', 'dir', 'dirxml', 'error', 'group', 'groupCollapsed', 'groupEnd', 'info',
-  'log', 'table', 'time', 'timeEnd', 'timeLog', 'trace', 'warn',
+  'assert',
+  'count',
+  'countReset',
+  'debug',
+  'dir',
+  'dirxml',
+  'error',
+  'group',
+  'groupCollapsed',
+  'groupEnd',
+  'info',
+  'log',
+  'table',
+  'time',
+  'timeEnd',
+  'timeLog',
+  'trace',
+  'warn',
 ] as const;
 
 export function capture({ global }: Sandbox, request: BuiltInRequest): object {
@@ -25,7 +41,11 @@ export function capture({ global }: Sandbox, request: BuiltInRequest): object {
         done();
       },
     });
-    patches.set(global.process[name], 'write', (...args: Parameters<Writable['write']>): boolean => sink.write(...args) || true);
+    patches.set(
+      global.process[name],
+      'write',
+      (...args: Parameters<Writable['write']>): boolean => sink.write(...args) || true,
+    );
     return sink;
   }) as [Writable, Writable];
 
@@ -33,7 +53,7 @@ export function capture({ global }: Sandbox, request: BuiltInRequest): object {
   for (const method of METHODS) {
     patches.set(global.console, method, (...args: unknown[]): void => {
       calls.push(Object.assign(new global.Object(), { method, text: format(...args) }));
-      Reflect.apply(recorder[method], recorder, args);
+      (recorder[method] as (...given: unknown[]) => void)(...args);
     });
   }
 

@@ -1,6 +1,7 @@
 import type { BuiltInRequest, Sandbox } from './sandbox';
 
-const CONTROLS = /^(advanceTimers|run(All|OnlyPending)|clearAllTimers$|getTimerCount$|setSystemTime$|getRealSystemTime$|now$)/;
+const CONTROLS =
+  /^(advanceTimers|run(All|OnlyPending)|clearAllTimers$|getTimerCount$|setSystemTime$|getRealSystemTime$|now$)/;
 
 export function clock(sandbox: Sandbox, request: BuiltInRequest): object {
   const jest = sandbox.jest();

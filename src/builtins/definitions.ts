@@ -19,15 +19,31 @@ interface BuiltIn {
 
 const BUILT_INS: Readonly<Record<string, BuiltIn>> = {
   tmpPath: { make: tmpPath, description: 'A new empty folder; removed after a pass, kept after a failure.' },
-  tmpPathFactory: { make: tmpPathFactory, scope: 'session', description: 'Makes temporary folders, for fixtures of any scope.' },
+  tmpPathFactory: {
+    make: tmpPathFactory,
+    scope: 'session',
+    description: 'Makes temporary folders, for fixtures of any scope.',
+  },
   monkeypatch: {
     make: monkeypatch,
     changes: 'objects and the environment',
     description: 'Changes properties, the environment and the working folder, and restores them.',
   },
-  capture: { make: capture, changes: 'the console', description: 'Records what is written to the console, stdout and stderr.' },
-  warnings: { make: recordWarnings, changes: 'how warnings are shown', description: 'Records process.emitWarning and console.warn.' },
-  clock: { make: clock, changes: 'the timers', description: "Turns on Jest's fake timers, and restores the real ones." },
+  capture: {
+    make: capture,
+    changes: 'the console',
+    description: 'Records what is written to the console, stdout and stderr.',
+  },
+  warnings: {
+    make: recordWarnings,
+    changes: 'how warnings are shown',
+    description: 'Records process.emitWarning and console.warn.',
+  },
+  clock: {
+    make: clock,
+    changes: 'the timers',
+    description: "Turns on Jest's fake timers, and restores the real ones.",
+  },
 };
 
 export function builtInFixtures(sandbox: Sandbox): Definition[] {

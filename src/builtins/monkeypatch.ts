@@ -10,7 +10,8 @@ export function monkeypatch({ global }: Sandbox, request: BuiltInRequest): objec
   // Jest gives tests a copy of the environment. Child processes and Node itself read the real one.
   const changeEnv = (name: string, value: string | undefined): void => {
     for (const env of new Set([global.process.env, process.env])) {
-      const write = (text: string | undefined): void => void (text === undefined ? Reflect.deleteProperty(env, name) : (env[name] = text));
+      const write = (text: string | undefined): void =>
+        void (text === undefined ? Reflect.deleteProperty(env, name) : (env[name] = text));
       const before = Object.hasOwn(env, name) ? env[name] : undefined;
       write(value);
       patches.add(() => write(before));
@@ -32,7 +33,9 @@ export function monkeypatch({ global }: Sandbox, request: BuiltInRequest): objec
     deleteEnv: (name: string): void => changeEnv(name, undefined),
     chdir(folder: string): void {
       if (!isMainThread) {
-        throw new UsageError('monkeypatch.chdir cannot work in a worker thread. Run Jest without --workerThreads.');
+        throw new UsageError(
+          'monkeypatch.chdir cannot work in a worker thread. Run Jest without --workerThreads.',
+        );
       }
       const before = process.cwd();
       // Through the sandbox's own function, so that libraries which cache the folder there learn of it.

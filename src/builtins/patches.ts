@@ -9,7 +9,9 @@ function findProperty(target: object | null, key: PropertyKey): PropertyDescript
 
 function checkTarget(target: unknown, key: PropertyKey): asserts target is object {
   if (!isObject(target)) {
-    throw new UsageError(`Cannot patch "${String(key)}" of ${show(target)}. Give the object first, then the key.`);
+    throw new UsageError(
+      `Cannot patch "${String(key)}" of ${show(target)}. Give the object first, then the key.`,
+    );
   }
 }
 
@@ -33,7 +35,8 @@ export class Patches {
     const length = Array.isArray(target) ? target.length : undefined;
     // A setter is replaced rather than called: what it did could not be undone.
     const enumerable = findProperty(target, key)?.enumerable ?? true;
-    const replacement = own?.configurable === false ? { value } : { value, enumerable, writable: true, configurable: true };
+    const replacement =
+      own?.configurable === false ? { value } : { value, enumerable, writable: true, configurable: true };
     if (!Reflect.defineProperty(target, key, replacement)) refuse(key);
     this.add(() => {
       restore(target, key, own);

@@ -16,8 +16,13 @@ export interface RunIdentity {
 export function makePrivateFolder(folder: string): void {
   fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
   const stats = fs.lstatSync(folder);
-  if (process.getuid && (!stats.isDirectory() || stats.uid !== process.getuid() || (stats.mode & 0o077) !== 0)) {
-    throw new Error(`${folder} is not a folder of this user's alone. Remove it, or set TMPDIR to another place.`);
+  if (
+    process.getuid &&
+    (!stats.isDirectory() || stats.uid !== process.getuid() || (stats.mode & 0o077) !== 0)
+  ) {
+    throw new Error(
+      `${folder} is not a folder of this user's alone. Remove it, or set TMPDIR to another place.`,
+    );
   }
 }
 
@@ -40,7 +45,10 @@ export class RunFolder {
   #made: string | undefined;
 
   constructor(private readonly run: RunIdentity) {
-    const project = createHash('sha256').update(`${process.getuid?.()}:${run.rootDir}`).digest('hex').slice(0, 10);
+    const project = createHash('sha256')
+      .update(`${process.getuid?.()}:${run.rootDir}`)
+      .digest('hex')
+      .slice(0, 10);
     this.#project = path.join(os.tmpdir(), `fixture-preset-tmp-${project}`);
     this.#name = `run-${run.startedAt}-${run.pid}`;
   }
@@ -65,8 +73,13 @@ export class RunFolder {
   }
 
   #prune(): void {
-    const runs = fs.readdirSync(this.#project).filter((name) => /^run-\d+-\d+$/.test(name) && name !== this.#name);
-    for (const name of runs.sort().reverse().slice(RUNS_KEPT - 1)) {
+    const runs = fs
+      .readdirSync(this.#project)
+      .filter((name) => /^run-\d+-\d+$/.test(name) && name !== this.#name);
+    for (const name of runs
+      .sort()
+      .reverse()
+      .slice(RUNS_KEPT - 1)) {
       const pid = Number(name.split('-')[2]);
       try {
         if (pid === this.run.pid || !isAlive(pid)) removeFolder(path.join(this.#project, name));

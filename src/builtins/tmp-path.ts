@@ -22,7 +22,8 @@ export function tmpPath(sandbox: Sandbox, request: BuiltInRequest): string {
   const folder = makeFolder(sandbox, node.name);
   // Whether the test failed is known only once all its teardowns have run.
   const finish = (): void => {
-    if (node.result?.status === 'failed') return sandbox.note({ kind: 'kept', text: folder, test: node.name });
+    if (node.result?.status === 'failed')
+      return sandbox.note({ kind: 'kept', text: folder, test: node.name });
     try {
       removeFolder(folder);
     } catch {

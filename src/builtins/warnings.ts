@@ -17,7 +17,10 @@ function fromEmitWarning([warning, second, third]: unknown[]): Warning {
     const { message, name, code } = warning as NodeJS.ErrnoException;
     return { message, category: name, code };
   }
-  const { type, code } = (isObject(second) ? second : { type: second, code: third }) as { type?: unknown; code?: unknown };
+  const { type, code } = (isObject(second) ? second : { type: second, code: third }) as {
+    type?: unknown;
+    code?: unknown;
+  };
   return {
     message: String(warning),
     category: typeof type === 'string' && type ? type : 'Warning',
@@ -25,7 +28,11 @@ function fromEmitWarning([warning, second, third]: unknown[]): Warning {
   };
 }
 
-const fromConsole = (args: unknown[]): Warning => ({ message: format(...args), category: 'ConsoleWarning', code: undefined });
+const fromConsole = (args: unknown[]): Warning => ({
+  message: format(...args),
+  category: 'ConsoleWarning',
+  code: undefined,
+});
 
 /** Shows `passes` every warning, and lets through those for which it returns true. */
 function intercept(global: Sandbox['global'], passes: (warning: Warning) => boolean): Patches {
@@ -45,7 +52,10 @@ function intercept(global: Sandbox['global'], passes: (warning: Warning) => bool
 /** The `warnings` fixture. */
 export function recordWarnings({ global }: Sandbox, request: BuiltInRequest): Warning[] {
   const recorded = new global.Array<Warning>();
-  const patches = intercept(global, (warning) => recorded.push(Object.assign(new global.Object(), warning)) < 0);
+  const patches = intercept(
+    global,
+    (warning) => recorded.push(Object.assign(new global.Object(), warning)) < 0,
+  );
   request.defer(() => patches.undo());
   return recorded;
 }
@@ -59,7 +69,10 @@ export class WarningFilters {
 
   constructor(private readonly global: Sandbox['global']) {}
 
-  apply(filters: readonly WarningFilter[], isConcurrent: boolean): { restore: () => void; context?: AsyncResource } {
+  apply(
+    filters: readonly WarningFilter[],
+    isConcurrent: boolean,
+  ): { restore: () => void; context?: AsyncResource } {
     if (this.#users++ === 0) this.#patches = intercept(this.global, (warning) => this.#passes(warning));
     const restore = (): void => {
       if (!isConcurrent) this.#serial = [];
@@ -67,7 +80,8 @@ export class WarningFilters {
       this.#patches?.undo();
       this.#concurrent.disable();
     };
-    if (isConcurrent) return { restore, context: this.#concurrent.run(filters, () => new AsyncResource('fixture-preset')) };
+    if (isConcurrent)
+      return { restore, context: this.#concurrent.run(filters, () => new AsyncResource('fixture-preset')) };
     this.#serial = filters;
     return { restore };
   }

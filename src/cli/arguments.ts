@@ -28,13 +28,23 @@ const dashed = (name: string): string => (name.length === 1 ? `-${name}` : `--${
 
 function isJestFlag(token: string, name: string): boolean {
   const known = flagsOfJest();
-  if (token.startsWith('--')) return [name, name.replace(/^no-/, ''), name.replace(/\..*/, '')].some((each) => known.has(each));
+  if (token.startsWith('--'))
+    return [name, name.replace(/^no-/, ''), name.replace(/\..*/, '')].some((each) => known.has(each));
   // Short flags come in clusters, and with their value attached: -iu, -w2.
   return known.has(name.charAt(0)) || /^\d/.test(name);
 }
 
 export function parseArguments(argv: readonly string[], options: readonly OptionDeclaration[] = []): Command {
-  const command: Command = { flags: {}, jestArgs: [], env: {}, unknown: [], help: false, json: false, setupShow: false, durations: undefined };
+  const command: Command = {
+    flags: {},
+    jestArgs: [],
+    env: {},
+    unknown: [],
+    help: false,
+    json: false,
+    setupShow: false,
+    durations: undefined,
+  };
   const { flags, jestArgs } = command;
   const queue = [...argv];
   for (let token = queue.shift(); token !== undefined; token = queue.shift()) {
@@ -49,22 +59,29 @@ export function parseArguments(argv: readonly string[], options: readonly Option
     }
     const own = toKebab(name);
     const value = (example: string): string =>
-      attached ?? (queue[0]?.startsWith('--') ? undefined : queue.shift()) ?? fail(`${dashed(name)} needs a value, as in ${dashed(name)} ${example}`);
+      attached ??
+      (queue[0]?.startsWith('--') ? undefined : queue.shift()) ??
+      fail(`${dashed(name)} needs a value, as in ${dashed(name)} ${example}`);
     const view = VIEWS.find((each) => each === own);
     const option = options.find((each) => [own, own.replace(/^no-/, '')].includes(toKebab(each.name)));
 
     if (view) {
-      if (flags.view && flags.view !== view) fail(`--${flags.view} and --${view} cannot be shown together. Give one of them.`);
+      if (flags.view && flags.view !== view)
+        fail(`--${flags.view} and --${view} cannot be shown together. Give one of them.`);
       flags.view = view;
     } else if (own === 'm') flags.marks = value("'slow and not db'");
     else if (own === 'k') flags.keywords = value("'login and not admin'");
-    else if (own === 'nofixtures') flags.nofixtures = [...(flags.nofixtures ?? []), ...(value('db,clock').match(/[^\s,]+/g) ?? [])];
+    else if (own === 'nofixtures')
+      flags.nofixtures = [...(flags.nofixtures ?? []), ...(value('db,clock').match(/[^\s,]+/g) ?? [])];
     else if (own === 'setup-show') command.setupShow = true;
     else if (own === 'durations') command.durations = readCount(value('10'));
     else if (own === 'help' || own === 'h') command.help = true;
     else if (option) {
       const isNegated = toKebab(option.name) !== own;
-      const text = option.type === 'boolean' ? (attached ?? String(!isNegated)) : value(String(option.choices?.[0] ?? option.type.toUpperCase()));
+      const text =
+        option.type === 'boolean'
+          ? (attached ?? String(!isNegated))
+          : value(option.choices?.join('|') ?? option.type.toUpperCase());
       checkOption(option, text, `--${name}`);
       const variable = variableOf(option.name);
       const earlier = option.type === 'list' ? command.env[variable] : undefined;
@@ -79,15 +96,19 @@ export function parseArguments(argv: readonly string[], options: readonly Option
 }
 
 function readCount(text: string): number {
-  return /^\d+$/.test(text) ? Number(text) : fail(`--durations takes a whole number, or 0 for all, but got "${text}".`);
+  return /^\d+$/.test(text)
+    ? Number(text)
+    : fail(`--durations takes a whole number, or 0 for all, but got "${text}".`);
 }
 
 export function unknownFlagError(name: string, options: readonly OptionDeclaration[]): UsageError {
-  const known = [...options.map((option) => option.name), ...OWN_FLAGS, ...flagsOfJest().keys()].filter((each) => each.length > 1);
+  const known = [...options.map((option) => option.name), ...OWN_FLAGS, ...flagsOfJest().keys()].filter(
+    (each) => each.length > 1,
+  );
   const meant = nearest(name, known);
   return new UsageError(
     `Unknown flag ${dashed(name)}.${meant ? ` Did you mean ${dashed(meant)}?` : ''} ` +
-      "See fixture-preset --help, or declare it with option() in a conftest.",
+      'See fixture-preset --help, or declare it with option() in a conftest.',
     Site.builtIn,
   );
 }

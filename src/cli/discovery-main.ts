@@ -5,4 +5,11 @@ import { onRunEvent, QUIET, runJest } from './run-jest';
 onRunEvent((event) => {
   if (event.type === 'file') fs.writeSync(3, `${JSON.stringify(event.report.inventory?.options ?? [])}\n`);
 });
-void runJest(process.argv.slice(2), [...QUIET, '--passWithNoTests', '--globalSetup=', '--globalTeardown=', '--testResultsProcessor=', '--forceExit']);
+void runJest(process.argv.slice(2), [
+  ...QUIET,
+  '--passWithNoTests',
+  '--globalSetup=',
+  '--globalTeardown=',
+  '--testResultsProcessor=',
+  '--forceExit',
+]);

@@ -6,9 +6,25 @@ import { flagsOfJest } from '../sandbox/flags';
 
 /** Jest's flags that decide which files there are and how they load. */
 const CONFIGURING = new Set([
-  'config', 'rootDir', 'roots', 'projects', 'selectProjects', 'ignoreProjects', 'preset', 'testMatch', 'testRegex',
-  'transform', 'moduleNameMapper', 'env', 'testEnvironment', 'testEnvironmentOptions', 'cache', 'cacheDirectory',
-  'maxWorkers', 'runInBand', 'watchman',
+  'config',
+  'rootDir',
+  'roots',
+  'projects',
+  'selectProjects',
+  'ignoreProjects',
+  'preset',
+  'testMatch',
+  'testRegex',
+  'transform',
+  'moduleNameMapper',
+  'env',
+  'testEnvironment',
+  'testEnvironmentOptions',
+  'cache',
+  'cacheDirectory',
+  'maxWorkers',
+  'runInBand',
+  'watchman',
 ]);
 
 function configuring(jestArgs: readonly string[]): string[] {
@@ -17,7 +33,8 @@ function configuring(jestArgs: readonly string[]): string[] {
     if (!token.startsWith('-')) return takes-- > 0;
     const flag = flagsOfJest().get(token.replace(/^--?(no-)?|=[^]*/g, ''));
     const isKept = flag !== undefined && CONFIGURING.has(flag.name);
-    takes = !isKept || token.includes('=') || flag.type === 'boolean' ? 0 : flag.type === 'array' ? Infinity : 1;
+    takes =
+      !isKept || token.includes('=') || flag.type === 'boolean' ? 0 : flag.type === 'array' ? Infinity : 1;
     return isKept;
   });
 }
@@ -33,10 +50,24 @@ export function discoverOptions(jestArgs: readonly string[], quick: boolean): Di
   const flags: Flags = { view: 'options', quick, marks: '' };
   const { output, status, stderr } = spawnSync(
     process.execPath,
-    [...process.execArgv.filter((flag) => !flag.startsWith('--inspect')), path.join(__dirname, 'discovery-main.js'), ...configuring(jestArgs)],
-    { env: { ...process.env, [FLAGS_VARIABLE]: JSON.stringify(flags) }, stdio: ['ignore', 'ignore', 'pipe', 'pipe'], encoding: 'utf8', maxBuffer: Infinity },
+    [
+      ...process.execArgv.filter((flag) => !flag.startsWith('--inspect')),
+      path.join(__dirname, 'discovery-main.js'),
+      ...configuring(jestArgs),
+    ],
+    {
+      env: { ...process.env, [FLAGS_VARIABLE]: JSON.stringify(flags) },
+      stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
+      encoding: 'utf8',
+      maxBuffer: Infinity,
+    },
   );
-  const found = (output[3] ?? '').split('\n').flatMap((line) => (line ? (JSON.parse(line) as OptionDeclaration[]) : []));
+  const found = (output[3] ?? '')
+    .split('\n')
+    .flatMap((line) => (line ? (JSON.parse(line) as OptionDeclaration[]) : []));
   const byName = new Map(found.map((option) => [option.name, option]));
-  return { options: [...byName.values()].sort((a, b) => a.name.localeCompare(b.name)), trouble: status === 0 ? '' : stderr.trim() };
+  return {
+    options: [...byName.values()].sort((a, b) => a.name.localeCompare(b.name)),
+    trouble: status === 0 ? '' : stderr.trim(),
+  };
 }

@@ -17,9 +17,18 @@ const VIEWS: readonly (readonly [string, string])[] = [
   ['--graph', 'The dependencies of the fixtures, as a Mermaid chart'],
 ];
 
-function describeOption({ name, type, choices, description, default: value }: OptionDeclaration): [string, string] {
+function describeOption({
+  name,
+  type,
+  choices,
+  description,
+  default: value,
+}: OptionDeclaration): [string, string] {
   const placeholder = type === 'boolean' ? '' : ` ${choices?.join('|') ?? type.toUpperCase()}`;
-  return [`--${name}${placeholder}`, [description, value === undefined ? '' : `(default: ${show(value)})`].filter(Boolean).join(' ')];
+  return [
+    `--${name}${placeholder}`,
+    [description, value === undefined ? '' : `(default: ${show(value)})`].filter(Boolean).join(' '),
+  ];
 }
 
 export function helpText(options: readonly OptionDeclaration[], paint: Paint): string[] {
@@ -35,6 +44,8 @@ export function helpText(options: readonly OptionDeclaration[], paint: Paint): s
     ...columns(VIEWS, paint),
     '',
     paint.bold('Options of this project:'),
-    ...(options.length > 0 ? columns(options.map(describeOption), paint) : ['  None. Declare one with option() in a conftest.']),
+    ...(options.length > 0
+      ? columns(options.map(describeOption), paint)
+      : ['  None. Declare one with option() in a conftest.']),
   ];
 }

@@ -9,7 +9,10 @@ import { onRunEvent, QUIET, runJest } from './run-jest';
 import { Viewer } from './viewer';
 
 function warnOfTrouble(trouble: string): void {
-  if (trouble) process.stderr.write(`Some of the project's options may be missing, because Jest reported:\n${trouble}\n\n`);
+  if (trouble)
+    process.stderr.write(
+      `Some of the project's options may be missing, because Jest reported:\n${trouble}\n\n`,
+    );
 }
 
 /** The project is asked for its options only if there is a flag that nobody else knows. */
@@ -46,7 +49,11 @@ async function main(argv: readonly string[]): Promise<void> {
   onRunEvent((event) => viewer.handle(event));
   // A reader such as `head` may leave before the end.
   process.stdout.on('error', () => undefined);
-  if (flags.view) await runJest(jestArgs.filter((arg) => !/^--json(=|$)/.test(arg)), QUIET);
+  if (flags.view)
+    await runJest(
+      jestArgs.filter((arg) => !/^--json(=|$)/.test(arg)),
+      QUIET,
+    );
   else await runJest(jestArgs, []);
   if ((flags.view ?? flags.trace) && !viewer.hasSeenRun && !jestArgs.includes('--passWithNoTests')) {
     throw new UsageError(

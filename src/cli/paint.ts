@@ -11,5 +11,7 @@ export function paintFor(stream: NodeJS.WriteStream): Paint {
 /** Two columns: the left one padded to fit. */
 export function columns(rows: readonly (readonly [string, string])[], paint: Paint): string[] {
   const width = Math.min(30, Math.max(0, ...rows.map(([left]) => left.length)));
-  return rows.map(([left, right]) => `  ${paint.green(left)}${' '.repeat(Math.max(0, width - left.length))}  ${right}`.trimEnd());
+  return rows.map(([left, right]) =>
+    `  ${paint.green(left)}${' '.repeat(Math.max(0, width - left.length))}  ${right}`.trimEnd(),
+  );
 }

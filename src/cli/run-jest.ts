@@ -3,7 +3,12 @@ import { type RunEvent, runEvents } from '../jest/run-events';
 import { loadFromJest } from '../sandbox/installed';
 
 /** For a run that only describes the tests. */
-export const QUIET = ['--silent', '--ci', '--coverage=false', `--reporters=${path.join(__dirname, 'quiet-reporter.js')}`];
+export const QUIET = [
+  '--silent',
+  '--ci',
+  '--coverage=false',
+  `--reporters=${path.join(__dirname, 'quiet-reporter.js')}`,
+];
 
 export function onRunEvent(listener: (event: RunEvent) => void): void {
   runEvents.subscribe((event) => listener(event as RunEvent));
@@ -14,5 +19,7 @@ export function runJest(args: readonly string[], added: readonly string[]): Prom
   process.env.NODE_ENV ??= 'test';
   // After the user's flags, since a flag that takes a list would swallow the file names.
   const end = args.includes('--') ? args.indexOf('--') : args.length;
-  return (loadFromJest('jest-cli') as { run(args: string[]): Promise<void> }).run(args.toSpliced(end, 0, ...added));
+  return (loadFromJest('jest-cli') as { run(args: string[]): Promise<void> }).run(
+    args.toSpliced(end, 0, ...added),
+  );
 }

@@ -11,7 +11,10 @@ const labelOf = ({ name, id }: FixtureEvent): string => (id === undefined ? name
 /** The narrower the scope, the deeper the line. */
 export function formatTrace(events: readonly TraceEvent[], paint: Paint): string[] {
   return events.map((event) => {
-    const uses = event.phase !== 'teardown' && event.uses.length > 0 ? paint.dim(` (uses ${event.uses.join(', ')})`) : '';
+    const uses =
+      event.phase !== 'teardown' && event.uses.length > 0
+        ? paint.dim(` (uses ${event.uses.join(', ')})`)
+        : '';
     if (!isFixtureEvent(event)) return `${'  '.repeat(WIDTH.session + 1)}${paint.bold(event.name)}${uses}`;
     const verb = event.phase === 'setup' ? paint.green('SETUP   ') : paint.yellow('TEARDOWN');
     const failed = event.failed && event.phase === 'setup' ? paint.red(' did not finish') : '';
@@ -20,7 +23,10 @@ export function formatTrace(events: readonly TraceEvent[], paint: Paint): string
 }
 
 /** Each file is planned alone, so what outlives a file is merged here, as for a run on one worker. */
-export function formatPlan(files: readonly (Listed & { trace: readonly TraceEvent[] })[], paint: Paint): string[] {
+export function formatPlan(
+  files: readonly (Listed & { trace: readonly TraceEvent[] })[],
+  paint: Paint,
+): string[] {
   const live = new Map<string, FixtureEvent>();
   const merge = (event: TraceEvent): TraceEvent[] => {
     if (!isFixtureEvent(event) || WIDTH[event.scope] < WIDTH.worker) return [event];
@@ -34,11 +40,19 @@ export function formatPlan(files: readonly (Listed & { trace: readonly TraceEven
   };
   const lines = files.flatMap(({ path, trace, inventory: { setUpForRows } }) => [
     ...(trace.length > 0 ? [paint.bold(shortPath(path))] : []),
-    ...(setUpForRows.length > 0 ? [paint.dim(`Really set up, because a rows function needs them: ${setUpForRows.join(', ')}`)] : []),
+    ...(setUpForRows.length > 0
+      ? [paint.dim(`Really set up, because a rows function needs them: ${setUpForRows.join(', ')}`)]
+      : []),
     ...formatTrace(trace.flatMap(merge), paint),
   ]);
   const last = [...live.values()].reverse().sort((a, b) => WIDTH[a.scope] - WIDTH[b.scope]);
-  return [...lines, ...formatEnd(last.map((event) => ({ ...event, phase: 'teardown' })), paint)];
+  return [
+    ...lines,
+    ...formatEnd(
+      last.map((event) => ({ ...event, phase: 'teardown' })),
+      paint,
+    ),
+  ];
 }
 
 export function formatEnd(events: readonly TraceEvent[], paint: Paint): string[] {
@@ -47,7 +61,10 @@ export function formatEnd(events: readonly TraceEvent[], paint: Paint): string[]
 
 /** Adds up the time of each definition's set-ups and teardowns. */
 export class Durations {
-  readonly #totals = new Map<string, { event: FixtureEvent; setup: number; teardown: number; times: number }>();
+  readonly #totals = new Map<
+    string,
+    { event: FixtureEvent; setup: number; teardown: number; times: number }
+  >();
 
   add(events: readonly TraceEvent[]): void {
     for (const event of events.filter(isFixtureEvent)) {
@@ -60,8 +77,11 @@ export class Durations {
   }
 
   format(limit: number, paint: Paint): string[] {
-    const time = (milliseconds: number): string => `${milliseconds.toFixed(milliseconds < 10 ? 1 : 0)} ms`.padStart(9);
-    const slowest = [...this.#totals.values()].sort((a, b) => b.setup + b.teardown - a.setup - a.teardown).slice(0, limit || undefined);
+    const time = (milliseconds: number): string =>
+      `${milliseconds.toFixed(milliseconds < 10 ? 1 : 0)} ms`.padStart(9);
+    const slowest = [...this.#totals.values()]
+      .sort((a, b) => b.setup + b.teardown - a.setup - a.teardown)
+      .slice(0, limit || undefined);
     return [
       '',
       paint.bold('Slowest fixtures'),

@@ -30,7 +30,8 @@ export class Viewer {
     } else if (event.type === 'file') {
       const { trace = [], inventory } = event.report;
       if (inventory) this.#files.push({ path: event.path, inventory, trace });
-      else if (setupShow && trace.length > 0) this.#print([paint.bold(shortPath(event.path)), ...formatTrace(trace, paint)]);
+      else if (setupShow && trace.length > 0)
+        this.#print([paint.bold(shortPath(event.path)), ...formatTrace(trace, paint)]);
       this.#durations.add(trace);
     } else if (flags.view) this.#showView();
     else {
@@ -53,7 +54,9 @@ export class Viewer {
     for (const { path, inventory } of files) {
       for (const { name, error } of inventory.cases) {
         if (error === undefined) continue;
-        process.stderr.write(`\nFAIL ${shortPath(path)} › ${name}\n${error.replace(/(\n\s+at .*)[^]*/, '$1')}\n`);
+        process.stderr.write(
+          `\nFAIL ${shortPath(path)} › ${name}\n${error.replace(/(\n\s+at .*)[^]*/, '$1')}\n`,
+        );
         process.exitCode = 1;
       }
     }

@@ -13,7 +13,8 @@ export class Failure extends Error {
     const text = typeof message === 'string' ? message : `thrown: ${show(thrown)}`;
     super(`${heading}:\n${text}`, cause === undefined ? undefined : { cause });
     this.#thrown = thrown;
-    if (Array.isArray(errors)) Object.assign(this, { errors });
+    if (Array.isArray(errors))
+      Object.defineProperty(this, 'errors', { value: errors, configurable: true, writable: true });
 
     const trace = typeof stack === 'string' ? withoutOwnFrames(stack) : '';
     const body = trace.includes(text) ? trace : `${text}${trace && `\n${trace}`}`;
@@ -30,6 +31,7 @@ export class Failure extends Error {
 
 /** Puts an error under a heading, unless it explains itself or only ends a test early. */
 export function blame(heading: string, thrown: unknown, site: Site): unknown {
-  const speaksForItself = thrown instanceof Failure || thrown instanceof UsageError || thrown instanceof EarlyEnd;
+  const speaksForItself =
+    thrown instanceof Failure || thrown instanceof UsageError || thrown instanceof EarlyEnd;
   return speaksForItself ? thrown : new Failure(heading, thrown, site);
 }

@@ -26,7 +26,11 @@ export function overlayOptions(
     const problem = isPlainObject(given)
       ? defaults && unknownKey(given, Object.keys(defaults), 'option')
       : `The parameter "${name}.*" must be an object of options, but is ${show(given)}.`;
-    if (problem) throw new UsageError(`The options for fixture "${name}" (${String(defined)}) are not valid. ${problem}`, site);
+    if (problem)
+      throw new UsageError(
+        `The options for fixture "${name}" (${String(defined)}) are not valid. ${problem}`,
+        site,
+      );
     for (const [key, value] of Object.entries(given as object)) overlay.set(key, value);
   };
 
@@ -39,8 +43,18 @@ export function overlayOptions(
     lay({ [step.name.slice(name.length + 1)]: held.valueIn(realm) }, site);
   }
 
-  const changed = [...overlay].filter(([key, value]) => !defaults || dataKey(value) !== dataKey(defaults[key]));
+  const changed = [...overlay].filter(
+    ([key, value]) => !defaults || dataKey(value) !== dataKey(defaults[key]),
+  );
   if (changed.length === 0) return undefined;
-  const keyOf = (): string => changed.map(([key, value]) => `${JSON.stringify(key)}:${dataKey(value)}`).sort().join();
-  return new HeldData(Object.fromEntries(changed), keyOf, parameters.flatMap(({ held }) => held.sources));
+  const keyOf = (): string =>
+    changed
+      .map(([key, value]) => `${JSON.stringify(key)}:${dataKey(value)}`)
+      .sort()
+      .join();
+  return new HeldData(
+    Object.fromEntries(changed),
+    keyOf,
+    parameters.flatMap(({ held }) => held.sources),
+  );
 }

@@ -82,7 +82,9 @@ export class Instance implements Held {
 
   get #subject(): string {
     const { name, definition } = this.order;
-    return name ? `fixture "${name}" (${String(definition.site)})` : `the request at ${String(definition.site)}`;
+    return name
+      ? `fixture "${name}" (${String(definition.site)})`
+      : `the request at ${String(definition.site)}`;
   }
 
   valueIn(realm: Realm): unknown {
@@ -102,7 +104,10 @@ export class Instance implements Held {
     const settle = (failure?: { error: unknown }): void => {
       this.pending = undefined;
       this.#settled = true;
-      if (failure) this.failure = { error: blame(`Set-up of ${this.#subject} failed`, failure.error, this.order.definition.site) };
+      if (failure)
+        this.failure = {
+          error: blame(`Set-up of ${this.#subject} failed`, failure.error, this.order.definition.site),
+        };
       this.scope.completed(this, started);
     };
     let outcome: void | Promise<void>;
@@ -177,7 +182,9 @@ export class Instance implements Held {
 
   provide(value: unknown): Promise<void> {
     if (this.context ?? (this.#settled && !this.#late)) {
-      throw new UsageError('request.provide() hands over the value of a fixture, once, while that is being set up.');
+      throw new UsageError(
+        'request.provide() hands over the value of a fixture, once, while that is being set up.',
+      );
     }
     this.#value = value;
     this.context = new AsyncResource('fixture-preset');
@@ -243,7 +250,10 @@ export class Instance implements Held {
   }
 
   *#close(): Work {
-    if (this.pending) yield this.pending;
+    if (this.pending) {
+      this.abort(new Error('The fixture is no longer needed.'));
+      yield this.pending;
+    }
     if (this.#late) yield atMost(this.#late, LATE_SET_UP_GRACE);
     if (this.#dependants?.size) {
       for (const dependant of [...this.#dependants].reverse()) yield* dependant.close();
@@ -275,7 +285,10 @@ export class Instance implements Held {
   }
 
   #report(heading: string, error: unknown): void {
-    const thrown = error instanceof EarlyEnd ? Object.assign(new UsageError(error.message), { stack: error.stack }) : error;
+    const thrown =
+      error instanceof EarlyEnd
+        ? Object.assign(new UsageError(error.message), { stack: error.stack })
+        : error;
     this.scope.report(new Failure(heading, thrown, this.order.definition.site));
   }
 }

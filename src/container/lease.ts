@@ -68,7 +68,16 @@ export class Lease {
       const { site, timeout } = this.terms;
       const definition = createDefinition('', {}, () => undefined, site);
       const get = (want: Want): Work<Held> => this.get(want, NOBODY);
-      this.#own = this.scope.create({ name: '', definition, inputs: new Map(), param: undefined, options: undefined, timeout, retry: false, get });
+      this.#own = this.scope.create({
+        name: '',
+        definition,
+        inputs: new Map(),
+        param: undefined,
+        options: undefined,
+        timeout,
+        retry: false,
+        get,
+      });
       this.#own.start();
     }
     return this.#own.request;
@@ -79,7 +88,8 @@ export class Lease {
     for (const step of steps) {
       let held = this.#held.get(step);
       if (!held) {
-        if (step.kind === 'fixture') held = this.#startOwn(step, askers) ?? (yield* this.#borrow(step, askers));
+        if (step.kind === 'fixture')
+          held = this.#startOwn(step, askers) ?? (yield* this.#borrow(step, askers));
         else held = yield* this.#parameter(step as ParameterStep);
         this.#held.set(step, held);
       }
@@ -185,7 +195,8 @@ export class Lease {
     for (const [input, needed] of step.inputs) inputs.set(input, heldFor(needed));
 
     const choice = step.param && findChoice(choices, name, true)?.[0];
-    const isOwnRow = choice?.axis.source === definition.params && choice?.axis.items && !choice.row.hasReferences;
+    const isOwnRow =
+      choice?.axis.source === definition.params && choice?.axis.items && !choice.row.hasReferences;
     const parameters = step.options.map((option) => ({
       step: option,
       held: heldFor(option),
@@ -221,9 +232,16 @@ export class Lease {
     if (!row.hasReferences) return new HeldData(given, () => dataKey(given));
 
     const inputs = step.needs.map((needed) => this.#held.get(needed) as Held);
-    const valueOf = (name: string): unknown => this.#held.get(step.inputs.get(name) as Step)?.valueIn(this.scope.realm);
-    const { value } = this.venue.isDry ? { value: undefined } : yield* resolveReferences(given, valueOf, this.terms.timeout);
+    const valueOf = (name: string): unknown =>
+      this.#held.get(step.inputs.get(name) as Step)?.valueIn(this.scope.realm);
+    const { value } = this.venue.isDry
+      ? { value: undefined }
+      : yield* resolveReferences(given, valueOf, this.terms.timeout);
     const keyOf = (): string => [dataKey(given), ...inputs.map(({ key }) => key)].join();
-    return new HeldData(value, keyOf, inputs.flatMap(({ sources }) => sources));
+    return new HeldData(
+      value,
+      keyOf,
+      inputs.flatMap(({ sources }) => sources),
+    );
   }
 }

@@ -5,7 +5,16 @@ import type { Instance } from './instance';
 /** The constructors of the sandbox that a value is for, so that `instanceof` and `toStrictEqual` hold there. */
 export type Realm = Pick<
   typeof globalThis,
-  'Object' | 'Array' | 'Map' | 'Set' | 'Date' | 'RegExp' | 'Error' | 'Promise' | 'AbortController' | 'globalThis'
+  | 'Object'
+  | 'Array'
+  | 'Map'
+  | 'Set'
+  | 'Date'
+  | 'RegExp'
+  | 'Error'
+  | 'Promise'
+  | 'AbortController'
+  | 'globalThis'
 >;
 
 /** A value that is ready: a fixture's or a parameter's. */

@@ -34,7 +34,8 @@ function substitute(root: unknown, values: ReadonlyMap<Reference, unknown>): unk
       ? new (value.constructor as new () => object)()
       : (Object.create(Object.getPrototypeOf(value) as object | null) as object);
     copies.set(value, result);
-    if (types.isMap(value)) for (const [key, part] of value) (result as Map<unknown, unknown>).set(copy(key), copy(part));
+    if (types.isMap(value))
+      for (const [key, part] of value) (result as Map<unknown, unknown>).set(copy(key), copy(part));
     else if (types.isSet(value)) for (const part of value) (result as Set<unknown>).add(copy(part));
     else if (Array.isArray(value)) for (const part of value) (result as unknown[]).push(copy(part));
     else for (const key of Reflect.ownKeys(value)) put(result, key, copy(Reflect.get(value, key)));
@@ -60,7 +61,11 @@ function follow(reference: Reference, start: unknown): { value: unknown; holder:
 }
 
 /** A parameter's value, with what its references stand for in their place. Boxed, as it may be a thenable. */
-export function* resolveReferences(root: unknown, valueOf: (name: string) => unknown, limit: number): Work<{ value: unknown }> {
+export function* resolveReferences(
+  root: unknown,
+  valueOf: (name: string) => unknown,
+  limit: number,
+): Work<{ value: unknown }> {
   const values = new Map<Reference, unknown>();
   for (const reference of referencesIn(root)) {
     const { want, fn, args, label, site } = reference;
@@ -70,12 +75,18 @@ export function* resolveReferences(root: unknown, valueOf: (name: string) => unk
       continue;
     }
     if (typeof value !== 'function') {
-      throw new UsageError(`param.call("${label}") needs a function, but that is ${show(value)}. Use param.fixture for a value.`, site);
+      throw new UsageError(
+        `param.call("${label}") needs a function, but that is ${show(value)}. Use param.fixture for a value.`,
+        site,
+      );
     }
     try {
       const result: unknown = Reflect.apply(value, holder, substitute(args, values) as unknown[]);
       const remedy = "Make it finish, or raise the test's time limit.";
-      values.set(reference, types.isPromise(result) ? yield* wait(withinLimit(result, limit, remedy)) : result);
+      values.set(
+        reference,
+        types.isPromise(result) ? yield* wait(withinLimit(result, limit, remedy)) : result,
+      );
     } catch (error) {
       throw blame(`param.call(${label}) at ${String(site)} failed`, error, site);
     }

@@ -31,7 +31,10 @@ export class Request {
     if (!this.#options) {
       const { order, scope } = this.#instance;
       this.#options = new scope.realm.Object() as Record<string, unknown>;
-      const merged = { ...order.definition.defaults, ...(order.options?.valueIn(scope.realm) as object | undefined) };
+      const merged = {
+        ...order.definition.defaults,
+        ...(order.options?.valueIn(scope.realm) as object | undefined),
+      };
       for (const [key, value] of Object.entries(merged)) put(this.#options, key, value);
     }
     return this.#options;
@@ -47,7 +50,9 @@ export class Request {
 
   readonly defer = (teardown: unknown): void => {
     if (typeof teardown !== 'function') {
-      throw new UsageError(`request.defer() takes the function to call at teardown, but got ${show(teardown)}.`);
+      throw new UsageError(
+        `request.defer() takes the function to call at teardown, but got ${show(teardown)}.`,
+      );
     }
     this.#instance.defer(teardown as () => unknown);
   };
@@ -72,7 +77,8 @@ export class Request {
 
   readonly get = async (nameOrHandle: unknown): Promise<unknown> => {
     const want = toWant(nameOrHandle);
-    if (!want) throw new UsageError(`request.get() takes a fixture's name or handle, but got ${show(nameOrHandle)}.`);
+    if (!want)
+      throw new UsageError(`request.get() takes a fixture's name or handle, but got ${show(nameOrHandle)}.`);
     if (want.name === 'request') return this;
     return await perform(this.#instance.get({ ...want, site: Site.here() }));
   };

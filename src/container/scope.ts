@@ -33,8 +33,12 @@ export class Stragglers {
   /** At the end of a file or run, after which nothing can be torn down. */
   *settle(): Work {
     for (const [work, { until, subject }] of this.#running) {
-      const isDone = yield atMost(work.then(() => true), Math.max(0, until - performance.now()));
-      if (!isDone) this.warn(`Gave up waiting for ${subject}. Whatever it acquires from now on is not torn down.`);
+      const isDone = yield atMost(
+        work.then(() => true),
+        Math.max(0, until - performance.now()),
+      );
+      if (!isDone)
+        this.warn(`Gave up waiting for ${subject}. Whatever it acquires from now on is not torn down.`);
       this.#running.delete(work);
     }
   }
@@ -107,7 +111,9 @@ export class Scope {
       }
       if (match && !(order.retry && match.failure)) return match;
       // A variant that a concurrent test holds stays up beside the new one.
-      const outgoing = match ?? known.find((each) => each.closing ?? (!this.keepsVariants && each.users === 0));
+      const outgoing =
+        match ??
+        known.find((each) => each.closing !== undefined || (!this.keepsVariants && each.users === 0));
       if (!outgoing) break;
       yield* outgoing.close();
       this.#forget(outgoing);
@@ -146,7 +152,11 @@ export class Scope {
     this.#stack.delete(instance);
     const { definition } = instance.order;
     const variants = this.#variants?.get(definition);
-    if (variants) this.#variants?.set(definition, variants.filter((each) => each !== instance));
+    if (variants)
+      this.#variants?.set(
+        definition,
+        variants.filter((each) => each !== instance),
+      );
   }
 
   #observe(phase: FixtureEvent['phase'], { order, failure }: Instance, started: number): void {

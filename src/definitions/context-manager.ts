@@ -6,7 +6,12 @@ import { perform, wait, type Work } from './work';
 type AnyGenerator = Generator<unknown, unknown> | AsyncGenerator<unknown, unknown>;
 
 // Where the runtime lacks these symbols, Babel and SWC fall back on registered ones.
-const DISPOSERS = [Symbol.asyncDispose, Symbol.for('Symbol.asyncDispose'), Symbol.dispose, Symbol.for('Symbol.dispose')];
+const DISPOSERS = [
+  Symbol.asyncDispose,
+  Symbol.for('Symbol.asyncDispose'),
+  Symbol.dispose,
+  Symbol.for('Symbol.dispose'),
+];
 
 export function disposerOf(value: unknown): (() => unknown) | undefined {
   if (!isObject(value)) return undefined;
@@ -26,10 +31,17 @@ export function isGenerator(value: unknown): value is AnyGenerator {
 }
 
 /** Runs a generator to its `yield`. The value is boxed, so that a thenable arrives as it is. */
-export function* openGenerator(generator: AnyGenerator, subject: string, site: Site): Work<{ value: unknown }> {
+export function* openGenerator(
+  generator: AnyGenerator,
+  subject: string,
+  site: Site,
+): Work<{ value: unknown }> {
   const step = yield* wait(generator.next());
   if (!step.done) return step;
-  throw new UsageError(`${subject} (${String(site)}) ended without a yield. Yield its value exactly once.`, site);
+  throw new UsageError(
+    `${subject} (${String(site)}) ended without a yield. Yield its value exactly once.`,
+    site,
+  );
 }
 
 export function* closeGenerator(generator: AnyGenerator, subject: string, site: Site): Work {
@@ -48,7 +60,10 @@ export interface Entered extends AsyncDisposable {
 /** A value that `await using` can close. */
 export function entered(value: unknown, close: () => unknown): Entered {
   let closing: Promise<void> | undefined;
-  const dispose = (): Promise<void> => (closing ??= Promise.resolve().then(close).then(() => undefined));
+  const dispose = (): Promise<void> =>
+    (closing ??= Promise.resolve()
+      .then(close)
+      .then(() => undefined));
   return { value, [Symbol.asyncDispose]: dispose };
 }
 
@@ -69,7 +84,10 @@ export class ContextManager {
   async enter(): Promise<Entered> {
     const generator = this.start();
     if (!isGenerator(generator)) {
-      throw new UsageError('contextManager() takes a generator function: write function* and yield once.', this.site);
+      throw new UsageError(
+        'contextManager() takes a generator function: write function* and yield once.',
+        this.site,
+      );
     }
     const { value } = await perform(openGenerator(generator, 'A context manager', this.site));
     return entered(value, () => perform(closeGenerator(generator, 'A context manager', this.site)));

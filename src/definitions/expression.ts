@@ -173,7 +173,10 @@ export function parseTerms(source: string, origin: string, site: Site): Term[] {
 }
 
 /** A term may be `undefined`, for "not known yet"; so is the answer, if it depends on that term. */
-export function evaluate(expression: Expression, test: (term: Term) => boolean | undefined): boolean | undefined {
+export function evaluate(
+  expression: Expression,
+  test: (term: Term) => boolean | undefined,
+): boolean | undefined {
   if (expression.kind === 'term') return test(expression);
   if (expression.kind === 'not') {
     const value = evaluate(expression.operand, test);

@@ -10,7 +10,13 @@ import { show, UsageError } from './usage-error';
 /** Narrowest first. */
 export const SCOPES = ['test', 'describe', 'module', 'worker', 'session'] as const;
 export type ScopeName = (typeof SCOPES)[number];
-export const WIDTH: Readonly<Record<ScopeName, number>> = { test: 0, describe: 1, module: 2, worker: 3, session: 4 };
+export const WIDTH: Readonly<Record<ScopeName, number>> = {
+  test: 0,
+  describe: 1,
+  module: 2,
+  worker: 3,
+  session: 4,
+};
 
 /** A fixture or parameter that something asks for. */
 export interface Want {
@@ -81,8 +87,10 @@ function findProblem(name: string | RegExp, options: Options, fn: unknown): stri
   if (typeof autouse !== 'boolean' && typeof autouse !== 'string') {
     return `autouse must be true, false or a mark expression, but is ${show(autouse)}.`;
   }
-  if (typeof name !== 'string' && autouse) return 'A pattern has no one name to use automatically. Remove autouse.';
-  if (ids !== undefined && params === undefined) return 'It has ids but no params. Add params, or remove ids.';
+  if (typeof name !== 'string' && autouse)
+    return 'A pattern has no one name to use automatically. Remove autouse.';
+  if (ids !== undefined && params === undefined)
+    return 'It has ids but no params. Add params, or remove ids.';
   if (!isPlainObject(defaults)) return `defaults must be a plain object, but is ${show(defaults)}.`;
   if (!Array.isArray(use) || !use.every(toWant)) {
     return `use must be an array of fixture names or handles, but is ${show(use)}.`;
@@ -93,13 +101,19 @@ function findProblem(name: string | RegExp, options: Options, fn: unknown): stri
   return unknownKey(options, OPTIONS, 'option');
 }
 
-export function createDefinition(name: string | RegExp, options: Options, fn: unknown, site: Site): Definition {
+export function createDefinition(
+  name: string | RegExp,
+  options: Options,
+  fn: unknown,
+  site: Site,
+): Definition {
   const label = String(name);
   const asked = typeof fn === 'function' ? readNames(fn as UserFunction) : { names: [] };
   const cause = findProblem(name, options, fn);
   let problem: UsageError | undefined;
   if (cause) problem = new UsageError(`Fixture "${label}" (${String(site)}) is not valid. ${cause}`, site);
-  else if (asked.problem) problem = new UsageError(`Fixture "${label}" (${String(site)}) ${asked.problem}`, site);
+  else if (asked.problem)
+    problem = new UsageError(`Fixture "${label}" (${String(site)}) ${asked.problem}`, site);
 
   let autouse: boolean | Expression = Boolean(options.autouse);
   try {
@@ -134,10 +148,14 @@ export function createDefinition(name: string | RegExp, options: Options, fn: un
 export function createFixture(declare: (definition: Definition) => void): (...args: unknown[]) => object {
   function define(name: unknown, options: unknown, fn: unknown): object {
     if (!(typeof name === 'string' && name !== '') && !types.isRegExp(name)) {
-      throw new UsageError(`A fixture needs a name or a pattern first, as in fixture('db', fn), but got ${show(name)}.`);
+      throw new UsageError(
+        `A fixture needs a name or a pattern first, as in fixture('db', fn), but got ${show(name)}.`,
+      );
     }
     if (!isPlainObject(options)) {
-      throw new UsageError(`The options of fixture "${String(name)}" must be an object, but are ${show(options)}.`);
+      throw new UsageError(
+        `The options of fixture "${String(name)}" must be an object, but are ${show(options)}.`,
+      );
     }
     const definition = createDefinition(name, options, fn, Site.here());
     declare(definition);
@@ -164,7 +182,9 @@ export function createFixture(declare: (definition: Definition) => void): (...ar
   return (name, second, third) => {
     const hasOptions = third !== undefined || isPlainObject(second);
     if (typeof second === 'function' && isPlainObject(third)) {
-      throw new UsageError(`Fixture "${String(name)}" has its options last. Write fixture(name, options, fn).`);
+      throw new UsageError(
+        `Fixture "${String(name)}" has its options last. Write fixture(name, options, fn).`,
+      );
     }
     return hasOptions ? define(name, second ?? {}, third) : define(name, {}, second);
   };

@@ -19,6 +19,7 @@ export function createHook(name: unknown, fn: unknown): Hook {
       `Unknown hook ${show(name)}.${didYouMean(String(name), HOOK_NAMES)} The hooks are ${HOOK_NAMES.join(', ')}.`,
     );
   }
-  if (typeof fn !== 'function') throw new UsageError(`hook('${known}', fn) needs a function, but got ${show(fn)}.`);
+  if (typeof fn !== 'function')
+    throw new UsageError(`hook('${known}', fn) needs a function, but got ${show(fn)}.`);
   return { name: known, fn: fn as UserFunction, site: Site.here() };
 }

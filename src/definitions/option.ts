@@ -23,7 +23,10 @@ const EXPECTED = { boolean: 'true or false', number: 'a number', string: 'a stri
 
 /** `dbUrl` and `db-url` both give `FIXTURE_OPTION_DB_URL`. */
 export function variableOf(name: string): string {
-  return `FIXTURE_OPTION_${name.replace(/([a-z\d])([A-Z])/g, '$1_$2').replaceAll('-', '_').toUpperCase()}`;
+  return `FIXTURE_OPTION_${name
+    .replace(/([a-z\d])([A-Z])/g, '$1_$2')
+    .replaceAll('-', '_')
+    .toUpperCase()}`;
 }
 
 function typeOf(value: unknown): OptionDeclaration['type'] | undefined {
@@ -45,8 +48,15 @@ export function declareOption(name: unknown, config: unknown = {}): OptionDeclar
   if (config.choices !== undefined && !Array.isArray(config.choices)) fail('Its choices must be an array.');
   const choices = config.choices as unknown[] | undefined;
   const type = typeOf(config.default ?? choices?.[0] ?? '');
-  if (!type) return fail(`Its default must be a boolean, number, string or list, but is ${show(config.default)}.`);
-  return { name, type, default: config.default, description: config.description as string | undefined, choices };
+  if (!type)
+    return fail(`Its default must be a boolean, number, string or list, but is ${show(config.default)}.`);
+  return {
+    name,
+    type,
+    default: config.default,
+    description: config.description as string | undefined,
+    choices,
+  };
 }
 
 function fromText(text: string, type: OptionDeclaration['type']): unknown {

@@ -26,7 +26,7 @@ export interface Expectation {
 
 function prototypesOf(value: object): object[] {
   const chain: object[] = [];
-  for (let link: unknown = value; (link = Object.getPrototypeOf(link)); ) chain.push(link as object);
+  for (let link: unknown = value; (link = Object.getPrototypeOf(link));) chain.push(link);
   return chain;
 }
 
@@ -77,7 +77,8 @@ export function createOutcomes(host: OutcomeHost): { skip: object; xfail: object
   function within(step: unknown, options: Partial<Expectation> = {}): unknown {
     const problem =
       typeof step === 'function'
-        ? (unknownKey(options, ['reason', 'raises', 'strict'], 'xfail.within() option') ?? raisesProblem(options.raises))
+        ? (unknownKey(options, ['reason', 'raises', 'strict'], 'xfail.within() option') ??
+          raisesProblem(options.raises))
         : `xfail.within() takes the step as a function, but got ${show(step)}.`;
     if (problem) throw new UsageError(problem);
     const { reason = '', raises, strict = host.xfailStrict } = options;

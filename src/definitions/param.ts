@@ -65,7 +65,10 @@ export class Reference {
     else if (args && typeof target === 'function') this.fn = target as UserFunction;
     else {
       const [call, kinds] = args ? ['param.call', 'a function, '] : ['param.fixture', ''];
-      throw new UsageError(`${call}() takes ${kinds}a fixture's name or its handle, but got ${show(target)}.`, site);
+      throw new UsageError(
+        `${call}() takes ${kinds}a fixture's name or its handle, but got ${show(target)}.`,
+        site,
+      );
     }
   }
 

@@ -67,7 +67,10 @@ function describe(value: object, keyOf: (part: unknown) => string): string {
   if (AS_DATA in value) return `data:${keyOf((value[AS_DATA] as () => unknown)())}`;
   if (!isPlainObject(value)) return `#${identityOf(value)}`;
   const entries = Reflect.ownKeys(value).map((name) => {
-    const property: { value?: unknown; get?: unknown } | undefined = Reflect.getOwnPropertyDescriptor(value, name);
+    const property: { value?: unknown; get?: unknown } | undefined = Reflect.getOwnPropertyDescriptor(
+      value,
+      name,
+    );
     return `${primitiveKey(name)}:${keyOf(property?.get ?? property?.value)}`;
   });
   return `{${entries.sort().join()}}`;

@@ -23,14 +23,17 @@ function calleeName(node: AnyNode): string {
   return name === 'default' || name === '_' ? calleeName(node.object) : name;
 }
 
-const isNamed = (node: AnyNode | undefined, name: string): boolean => node?.type === 'Identifier' && node.name === name;
+const isNamed = (node: AnyNode | undefined, name: string): boolean =>
+  node?.type === 'Identifier' && node.name === name;
 const isFunction = (node: AnyNode): boolean => node.type.includes('Function');
 
 /** TypeScript uses the same temporary names again in inner functions. */
 function declares(fn: AnyNode, name: string): boolean {
   const { params, body } = fn as FunctionNode;
   const statements = body.type === 'BlockStatement' ? body.body : [];
-  const variables = statements.flatMap((each) => (each.type === 'VariableDeclaration' ? each.declarations.map(({ id }) => id) : []));
+  const variables = statements.flatMap((each) =>
+    each.type === 'VariableDeclaration' ? each.declarations.map(({ id }) => id) : [],
+  );
   return [...params, ...variables].some((node) => isNamed(node, name));
 }
 
@@ -40,7 +43,9 @@ function targetOf(path: readonly AnyNode[]): AnyNode | undefined {
   if (parent?.type === 'VariableDeclarator') return parent.id;
   if (parent?.type === 'AssignmentExpression') return parent.left;
   // Coverage counters turn `x` into `(count++, x)`.
-  const passesOn = parent?.type === 'SequenceExpression' || (parent?.type === 'ConditionalExpression' && parent.test !== node);
+  const passesOn =
+    parent?.type === 'SequenceExpression' ||
+    (parent?.type === 'ConditionalExpression' && parent.test !== node);
   return passesOn ? targetOf(path.slice(1)) : undefined;
 }
 
@@ -53,7 +58,8 @@ function readUses(fn: FunctionNode, parameter: string | undefined): Lowered | un
   const use = (path: readonly AnyNode[]): void => {
     const [node, parent] = path;
     // `(given === undefined ? {} : given).db`
-    if (parent?.type === 'ConditionalExpression' && path[2]?.type === 'MemberExpression') return use(path.slice(1));
+    if (parent?.type === 'ConditionalExpression' && path[2]?.type === 'MemberExpression')
+      return use(path.slice(1));
     const target = targetOf(path);
     if (parent?.type === 'MemberExpression' && parent.object === node) {
       if (parent.property.type === 'Literal') names.add(String(parent.property.value));
@@ -61,20 +67,32 @@ function readUses(fn: FunctionNode, parameter: string | undefined): Lowered | un
       else verdict ??= { kind: 'hidden' };
     } else if (target?.type === 'ObjectPattern') verdict ??= { kind: 'pattern', pattern: target };
     else if (target?.type === 'Identifier' && TEMPORARY.test(target.name)) aliases.add(target.name);
-    else if (parent?.type === 'CallExpression' && REST_HELPER.test(calleeName(parent.callee))) verdict = { kind: 'rest' };
-    else if (parent?.type !== 'BinaryExpression' && !(parent?.type === 'CallExpression' && EMPTY_HELPER.test(calleeName(parent.callee)))) {
+    else if (parent?.type === 'CallExpression' && REST_HELPER.test(calleeName(parent.callee)))
+      verdict = { kind: 'rest' };
+    else if (
+      parent?.type !== 'BinaryExpression' &&
+      !(parent?.type === 'CallExpression' && EMPTY_HELPER.test(calleeName(parent.callee)))
+    ) {
       verdict ??= 'own';
     }
   };
   ancestor(fn.body, {
     Identifier({ name }, _, ancestors): void {
-      const path = (ancestors as AnyNode[]).toReversed();
+      const path = ancestors.toReversed();
       const inner = path.filter(isFunction);
       if (aliases.has(name) && !inner.some((each) => declares(each, name))) use(path);
       // A parameter with a default becomes `arguments.length > 0 && ... ? arguments[0] : {}`.
       const [, member, choice] = path;
-      const isFirst = member?.type === 'MemberExpression' && (member.property as { value?: unknown }).value === 0;
-      if (!parameter && name === 'arguments' && inner.length === 0 && isFirst && choice?.type === 'ConditionalExpression') use(path.slice(1));
+      const isFirst =
+        member?.type === 'MemberExpression' && (member.property as { value?: unknown }).value === 0;
+      if (
+        !parameter &&
+        name === 'arguments' &&
+        inner.length === 0 &&
+        isFirst &&
+        choice?.type === 'ConditionalExpression'
+      )
+        use(path.slice(1));
     },
   });
   if (verdict) return verdict === 'own' ? undefined : verdict;
@@ -89,8 +107,10 @@ function readForwarding({ body, params }: FunctionNode): Lowered | undefined {
   if (call?.type !== 'CallExpression') return undefined;
   const name = calleeName(call.callee);
   const inner = call.arguments.at(-1);
-  if (ASYNC_HELPER.test(name) && inner?.type === 'FunctionExpression' && inner.params.length > 0) return { kind: 'inner', fn: inner };
-  if (name !== 'apply' || !isNamed(call.arguments[1], 'arguments') || params[0]?.type !== 'Identifier') return undefined;
+  if (ASYNC_HELPER.test(name) && inner?.type === 'FunctionExpression' && inner.params.length > 0)
+    return { kind: 'inner', fn: inner };
+  if (name !== 'apply' || !isNamed(call.arguments[1], 'arguments') || params[0]?.type !== 'Identifier')
+    return undefined;
   const target = call.callee.type === 'MemberExpression' ? call.callee.object : undefined;
   const wrapped = target?.type === 'CallExpression' ? target.arguments[0] : undefined;
   return wrapped?.type === 'FunctionExpression' ? { kind: 'inner', fn: wrapped } : { kind: 'hidden' };
@@ -99,7 +119,8 @@ function readForwarding({ body, params }: FunctionNode): Lowered | undefined {
 export function recoverLowered(fn: FunctionNode): Lowered | undefined {
   const [first] = fn.params;
   if (!first) return readForwarding(fn) ?? readUses(fn, undefined);
-  const target = first.type === 'RestElement' ? first.argument : first.type === 'AssignmentPattern' ? first.left : first;
+  const target =
+    first.type === 'RestElement' ? first.argument : first.type === 'AssignmentPattern' ? first.left : first;
   if (target.type !== 'Identifier' || !TEMPORARY.test(target.name)) return undefined;
   return readForwarding(fn) ?? (first.type === 'RestElement' ? undefined : readUses(fn, target.name));
 }

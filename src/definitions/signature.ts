@@ -13,10 +13,12 @@ const NONE: Signature = { kind: 'none' };
 const PLAIN: Signature = { kind: 'plain' };
 
 // Nearly every function starts in one of these ways, which spares loading the parser.
-const SIMPLE_START = /^(?:async\s*)?(?:function\b\s*\*?\s*[\w$]*\s*)?\(\s*(?:\{([\w$,\s]*)\}\s*|(done)\s*)?\)/;
-const LOWERED_DEFAULT = 'arguments[';
+const SIMPLE_START =
+  /^(?:async\s*)?(?:function\b\s*\*?\s*[\w$]*\s*)?\(\s*(?:\{([\w$,\s]*)\}\s*|(done)\s*)?\)/;
+const LOWERED_DEFAULT = 'arguments';
 /** What Babel and SWC make of an async function of length 0, which `async ({ db } = {}) => ...` is too. */
-const LOWERED_ASYNC = /^function ?\(\) \{\s*(var \w+ = this,\s*\w+ = arguments;[^]*asyncGeneratorStep|return _async_to_generator\([^]*\.apply\(this, arguments\);\s*\}$)/;
+const LOWERED_ASYNC =
+  /^function ?\(\) \{\s*(var \w+ = this,\s*\w+ = arguments;[^]*asyncGeneratorStep|return _async_to_generator\([^]*\.apply\(this, arguments\);\s*\}$)/;
 
 const bySource = new Map<string, Signature>();
 

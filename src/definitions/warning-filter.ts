@@ -31,7 +31,11 @@ export function parseWarningFilter(text: unknown, site: Site): WarningFilter {
 }
 
 /** `filters` are closest first. Every category is a kind of `Warning`. */
-export function actionFor(filters: readonly WarningFilter[], message: string, category: string): WarningFilter['action'] {
+export function actionFor(
+  filters: readonly WarningFilter[],
+  message: string,
+  category: string,
+): WarningFilter['action'] {
   const matches = (filter: WarningFilter): boolean =>
     ['', 'Warning', category].includes(filter.category) && filter.message.test(message);
   return filters.find(matches)?.action ?? 'default';

@@ -15,7 +15,7 @@ export function perform<T>(work: Work<T>): T | Promise<T> {
 }
 
 async function finish<T>(work: Work<T>, first: PromiseLike<unknown>): Promise<T> {
-  for (let awaited = first; ; ) {
+  for (let awaited = first; ;) {
     let value: unknown;
     let failed = false;
     try {

@@ -26,8 +26,12 @@ function targetFor(given: string): string {
   return /^es20(2[1-9]|[3-9]\d)$/.test(given) ? given : 'es2021';
 }
 
-export function readCompilation({ typeCheck = false, tsconfig }: TransformSettings, rootDir: string): Compilation {
-  const file = typeof tsconfig === 'string' ? path.resolve(rootDir, tsconfig.replace('<rootDir>', rootDir)) : undefined;
+export function readCompilation(
+  { typeCheck = false, tsconfig }: TransformSettings,
+  rootDir: string,
+): Compilation {
+  const file =
+    typeof tsconfig === 'string' ? path.resolve(rootDir, tsconfig.replace('<rootDir>', rootDir)) : undefined;
   const inline = typeof tsconfig === 'object' ? tsconfig : {};
   const config = file ? parseTsconfig(file) : getTsconfig(rootDir)?.config;
   const given: CompilerOptions = { ...config?.compilerOptions, ...inline };
@@ -45,7 +49,10 @@ export function readCompilation({ typeCheck = false, tsconfig }: TransformSettin
     inlineSourceMap: false,
   };
   if (!/^react(-jsx|-jsxdev)?$/.test(text('jsx'))) overrides.jsx = 'react-jsx';
-  if (given.esModuleInterop === undefined && (!config || text('module') !== 'commonjs')) overrides.esModuleInterop = true;
-  if (!given.lib && ['', 'esnext'].includes(text('target'))) overrides.lib = ['esnext', 'dom', 'dom.iterable'];
+  // Those module settings imply it, and they are replaced above.
+  if (given.esModuleInterop === undefined && (!config || /^(node|preserve)/.test(text('module'))))
+    overrides.esModuleInterop = true;
+  if (!given.lib && ['', 'esnext'].includes(text('target')))
+    overrides.lib = ['esnext', 'dom', 'dom.iterable'];
   return { file, given, overrides };
 }

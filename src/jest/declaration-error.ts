@@ -20,7 +20,8 @@ export class DeclarationErrors {
   constructor(errorPrototype: Error) {
     const framesOf = (original: Error): string => {
       let frames = this.#frames.get(original);
-      if (frames === undefined) this.#frames.set(original, (frames = withoutOwnFrames(original.stack ?? '').replace(/^.*/, '')));
+      if (frames === undefined)
+        this.#frames.set(original, (frames = withoutOwnFrames(original.stack ?? '').replace(/^.*/, '')));
       return frames;
     };
     this.#prototype = Object.create(errorPrototype, {

@@ -25,7 +25,8 @@ export class Declaring {
     if (wrapper) return wrapper;
     this.#wrapped.set(original, (wrapper = this.#takingMarks(original)));
     for (const [name, member] of Object.entries(original) as [string, Declare][]) {
-      if (name === 'each') wrapper.each = (...table: unknown[]): Declare => this.#takingMarks(member(...table) as Declare);
+      if (name === 'each')
+        wrapper.each = (...table: unknown[]): Declare => this.#takingMarks(member(...table) as Declare);
       else wrapper[name] = this.#wrap(member);
     }
     return wrapper;
@@ -33,19 +34,26 @@ export class Declaring {
 
   #takingMarks(original: Declare): Declare {
     const wrapper = (...args: unknown[]): unknown => {
-      const hasMarks = isMark(args[1]) || (typeof args[1] !== 'function' && (typeof args[2] === 'function' || Array.isArray(args[1])));
+      const hasMarks =
+        isMark(args[1]) ||
+        (typeof args[1] !== 'function' && (typeof args[2] === 'function' || Array.isArray(args[1])));
       const outer = this.#marks;
       this.#marks = hasMarks ? toMarks(args.splice(1, 1)[0]) : NO_MARKS;
       try {
         // Called as the test's function, a mark would do nothing, and the test would pass.
         if (isMark(args[1]) || isMark(args[2])) {
-          throw new UsageError('Marks go between the title and the function, several in one array: test(title, [mark.a, mark.b], fn).');
+          throw new UsageError(
+            'Marks go between the title and the function, several in one array: test(title, [mark.a, mark.b], fn).',
+          );
         }
         return original(...args);
       } finally {
         this.#marks = outer;
       }
     };
-    return Object.defineProperties(wrapper, { name: { value: original.name }, length: { value: original.length } }) as Declare;
+    return Object.defineProperties(wrapper, {
+      name: { value: original.name },
+      length: { value: original.length },
+    }) as Declare;
   }
 }

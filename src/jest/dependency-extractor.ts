@@ -5,7 +5,11 @@ import path from 'node:path';
 const TEST_NAME = /[._-](test|spec)\.[cm]?[jt]sx?$|[\\/]__tests__[\\/]/;
 const TEST_CODE = /^\s*(describe|test|it)(\.\w+)*\s*[(`]/m;
 
-export function extract(code: string, file: string, defaultExtract: (code: string) => Set<string>): Set<string> {
+export function extract(
+  code: string,
+  file: string,
+  defaultExtract: (code: string) => Set<string>,
+): Set<string> {
   const dependencies = defaultExtract(code);
   if (!TEST_NAME.test(file) && !TEST_CODE.test(code)) return dependencies;
   // Every place where one could be: Jest caches this list, and passes over what it cannot resolve.

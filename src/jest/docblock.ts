@@ -22,10 +22,12 @@ export function readDocblockMarks(file: string): Mark[] {
 
   const marks = [pragmas.marks ?? []].flat().flatMap((text) => {
     const site = siteOf('@marks');
-    return parseTerms(text, 'the docblock\'s @marks', site).map(({ name, args, options }) =>
+    return parseTerms(text, "the docblock's @marks", site).map(({ name, args, options }) =>
       createMark(name, options.length > 0 ? [...args, Object.fromEntries(options)] : args, site),
     );
   });
-  const optOuts = [pragmas.nofixtures ?? []].flat().map((text) => createMark('nofixtures', text.match(/[^\s,]+/g) ?? [], siteOf('@nofixtures')));
+  const optOuts = [pragmas.nofixtures ?? []]
+    .flat()
+    .map((text) => createMark('nofixtures', text.match(/[^\s,]+/g) ?? [], siteOf('@nofixtures')));
   return [...marks, ...optOuts];
 }

@@ -5,7 +5,7 @@ import type { Case } from '../planning/case';
 import { jestMajor } from '../sandbox/installed';
 import type { JestHooks } from './jest-hooks';
 import { type RunContext, TestRun } from './test-run';
-import type { Block, Entry, Tree } from './tree';
+import type { Block, Entry, Tree, WrittenTest } from './tree';
 
 interface Ahead {
   readonly run: TestRun;
@@ -16,7 +16,8 @@ interface Ahead {
 
 const LONGEST_TIMEOUT = 2 ** 31 - 1;
 
-const isTimeout = (error: unknown): error is string => typeof error === 'string' && error.startsWith('Exceeded timeout');
+const isTimeout = (error: unknown): error is string =>
+  typeof error === 'string' && error.startsWith('Exceeded timeout');
 
 /**
  * Follows Jest's events while a file runs. Hooks would be simpler, but they are slow, and Jest runs none
@@ -79,8 +80,13 @@ export class Execution {
 
   #prepareAhead(): void {
     for (const [entry, each] of this.tree.cases) {
-      const isPlain = each.graph.steps.length === 0 && each.marks.closest.length === 0 && each.test.wants.length === 0 && !each.fault;
-      if (!entry.concurrent || !each.runs || (isPlain && each.test.level.hooksNamed('call').length === 0)) continue;
+      const isPlain =
+        each.graph.steps.length === 0 &&
+        each.marks.closest.length === 0 &&
+        (each.test as WrittenTest).signature.kind !== 'names' &&
+        !each.fault;
+      if (!entry.concurrent || !each.runs || (isPlain && each.test.level.hooksNamed('call').length === 0))
+        continue;
       const run = new TestRun(this.context, entry, each, this.#timeoutOf(entry));
       const ahead: Ahead = { run, fn: entry.fn, timeout: entry.timeout };
       this.#ahead.set(entry, ahead);

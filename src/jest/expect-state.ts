@@ -42,12 +42,19 @@ export class ExpectState {
   /** Whether `expect.assertions` or `expect.hasAssertions` would fail if the test ended now. */
   get missesAssertions(): boolean {
     const { assertionCalls, expectedAssertionsNumber: expected, isExpectingAssertions } = this.#state;
-    return (expected !== null && assertionCalls !== expected) || (isExpectingAssertions && assertionCalls === 0);
+    return (
+      (expected !== null && assertionCalls !== expected) || (isExpectingAssertions && assertionCalls === 0)
+    );
   }
 
   /** For a test that is skipped after its set-up has run: Jest would count those assertions for the next. */
   forgetAssertions(): void {
-    Object.assign(this.#state, { assertionCalls: 0, expectedAssertionsNumber: null, isExpectingAssertions: false, numPassingAsserts: 0 });
+    Object.assign(this.#state, {
+      assertionCalls: 0,
+      expectedAssertionsNumber: null,
+      isExpectingAssertions: false,
+      numPassingAsserts: 0,
+    });
   }
 
   /** On Jest 30, keeps `-u` from recording the wrong value of a test that is expected to fail. */
@@ -65,7 +72,8 @@ export class ExpectState {
   keepSnapshotsOfCases(baseNames: readonly string[]): void {
     const { snapshotState } = this.#state;
     for (const key of snapshotState.getUncheckedKeys()) {
-      if (baseNames.some((name) => key.startsWith(`${name} [`))) snapshotState.markSnapshotsAsCheckedForTest(key.replace(/ \d+$/, ''));
+      if (baseNames.some((name) => key.startsWith(`${name} [`)))
+        snapshotState.markSnapshotsAsCheckedForTest(key.replace(/ \d+$/, ''));
     }
   }
 }

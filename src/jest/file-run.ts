@@ -57,8 +57,15 @@ export class FileRun {
       note,
       openContext: () => {
         const { suite } = this;
-        if (suite.registry.isOpen) throw new UsageError('openFixture() works while a test or hook runs. Move the call into one.');
-        return { suite, level: file, registry: suite.registry, surroundings: suite.surroundings, timeout: suite.host.defaultTimeout };
+        if (suite.registry.isOpen)
+          throw new UsageError('openFixture() works while a test or hook runs. Move the call into one.');
+        return {
+          suite,
+          level: file,
+          registry: suite.registry,
+          surroundings: suite.surroundings,
+          timeout: suite.host.defaultTimeout,
+        };
       },
     });
     this.suite = new Suite(this.#suiteHost(), this.#furnished.registry, file, this.#furnished.settings);
@@ -75,15 +82,19 @@ export class FileRun {
       note: station.ledger.note,
       get defaultTimeout(): number {
         // Jest takes over the value of `jest.setTimeout` only when the run starts.
-        return (Reflect.get(environment.global, Symbol.for('TEST_TIMEOUT_SYMBOL')) as number | undefined) ?? state().testTimeout;
+        return (
+          (Reflect.get(environment.global, Symbol.for('TEST_TIMEOUT_SYMBOL')) as number | undefined) ??
+          state().testTimeout
+        );
       },
-      report: (error) => void state().unhandledErrors.push(error as Error),
+      report: (error) => void state().unhandledErrors.push(error),
       willSetUp(timeout) {
         station.guard();
         station.noteLimit(timeout);
       },
       share: (order) => station.share(order, registry.addressOf(order.definition), config.id),
-      filterWarnings: (filters, isConcurrent) => (warnings ??= new WarningFilters(environment.global)).apply(filters, isConcurrent),
+      filterWarnings: (filters, isConcurrent) =>
+        (warnings ??= new WarningFilters(environment.global)).apply(filters, isConcurrent),
     };
   }
 
@@ -92,10 +103,14 @@ export class FileRun {
     const { registry } = this.#furnished;
     const tree = this.#started?.tree;
     const block = state.currentDescribeBlock;
-    if (event.name === 'setup') this.#start(event.runtimeGlobals as unknown as Record<string, unknown>, state);
-    else if (event.name === 'start_describe_definition') registry.block = tree?.addBlock(block, this.#declaring.marks);
-    else if (event.name === 'finish_describe_definition') registry.block = block.parent && tree?.levelOf(block);
-    else if (event.name === 'add_test') tree?.addTest(block.children.at(-1) as Circus.TestEntry, this.#declaring.marks);
+    if (event.name === 'setup')
+      this.#start(event.runtimeGlobals as unknown as Record<string, unknown>, state);
+    else if (event.name === 'start_describe_definition')
+      registry.block = tree?.addBlock(block, this.#declaring.marks);
+    else if (event.name === 'finish_describe_definition')
+      registry.block = block.parent && tree?.levelOf(block);
+    else if (event.name === 'add_test')
+      tree?.addTest(block.children.at(-1) as Circus.TestEntry, this.#declaring.marks);
   }
 
   /** `globals` is the object that `@jest/globals` reads from. */
@@ -130,7 +145,12 @@ export class FileRun {
     }
     // A conftest's hooks go around the file's, as those of an outer block would.
     const isAfter = ({ type }: Circus.Hook): boolean => type.startsWith('after');
-    hooks.push(...outerHooks, ...conftestHooks.flat().filter((hook) => !isAfter(hook)), ...ownHooks, ...conftestHooks.reverse().flat().filter(isAfter));
+    hooks.push(
+      ...outerHooks,
+      ...conftestHooks.flat().filter((hook) => !isAfter(hook)),
+      ...ownHooks,
+      ...conftestHooks.reverse().flat().filter(isAfter),
+    );
     file.parent = level;
     registry.settle(file);
     registry.isOpen = false;
@@ -148,13 +168,19 @@ export class FileRun {
     const resets = config.resetModules || config.clearMocks || config.resetMocks || config.restoreMocks;
     const hooks = new JestHooks(suite, tree);
     const listsOnly = flags.view === 'options' || flags.view === 'fixtures';
-    const tests = tree.declaredTests((block) => hooks.read(block)).map((test) => (listsOnly ? { ...test, inactive: true } : test));
+    const tests = tree
+      .declaredTests((block) => hooks.read(block))
+      .map((test) => (listsOnly ? { ...test, inactive: true } : test));
     const expanded = await perform(collect(suite, tests));
-    const selection = { marks: marks?.expression, keywords: keywords?.expression, namePattern: globalConfig.testNamePattern };
+    const selection = {
+      marks: marks?.expression,
+      keywords: keywords?.expression,
+      namePattern: globalConfig.testNamePattern,
+    };
     this.#report.matched = select(suite.results.cases, selection);
     const cases = tree.install(tests, expanded);
 
-    const unexpanded = cases.filter((each) => each.isPlaceholder && (each.problem ?? each.skipReason === undefined));
+    const unexpanded = cases.filter((each) => each.isPlaceholder);
     if (unexpanded.length > 0) expectState.keepSnapshotsOfCases(unexpanded.map(({ baseName }) => baseName));
     if (flags.view) return this.#describe(cases);
 
@@ -163,7 +189,8 @@ export class FileRun {
       suite,
       expectState,
       enterTestCode: (): void => runtime.enterTestCode?.(),
-      onBody: ({ name, graph }: Case): void => void (observer && trace.push({ phase: 'test', name, uses: graph.names })),
+      onBody: ({ name, graph }: Case): void =>
+        void (observer && trace.push({ phase: 'test', name, uses: graph.names })),
     };
     this.#execution = new Execution(context, state, tree, hooks, resets ? reset : undefined);
     // Jest sends no further event when it only lists the tests.
@@ -178,7 +205,8 @@ export class FileRun {
     this.#report.inventory = takeInventory(this.suite, cases, [...new Set(forRows)]);
     await perform(this.suite.close());
     trace.length = 0;
-    if (this.suite.settings.flags.view === 'setup-plan') this.#report.trace = await perform(planSetUps(this.suite, cases));
+    if (this.suite.settings.flags.view === 'setup-plan')
+      this.#report.trace = await perform(planSetUps(this.suite, cases));
     for (const entry of (this.#started as Started).tree.cases.keys()) entry.mode = 'skip';
   }
 

@@ -4,7 +4,14 @@ import { isThenable } from '../definitions/work';
 export type Handler = (event: Circus.Event, state: Circus.State) => void | Promise<void>;
 
 /** Jest does not wait for handlers during these, so neither may one handler for another. */
-const SYNCHRONOUS = new Set(['start_describe_definition', 'finish_describe_definition', 'add_hook', 'add_test', 'error', 'error_handled']);
+const SYNCHRONOUS = new Set([
+  'start_describe_definition',
+  'finish_describe_definition',
+  'add_hook',
+  'add_test',
+  'error',
+  'error_handled',
+]);
 
 /** One handler that calls several in turn, and waits only for those that return a promise. */
 export function inTurn(handlers: readonly Handler[]): Handler {

@@ -14,7 +14,12 @@ export interface Callee {
 }
 
 /** `fixtures` gives the first argument. Without it, the function is called as Jest would. */
-export function toCallee(fn: UserFunction, signature: Signature, site: Site, fixtures: (() => object) | undefined): Callee {
+export function toCallee(
+  fn: UserFunction,
+  signature: Signature,
+  site: Site,
+  fixtures: (() => object) | undefined,
+): Callee {
   const takesDone = fixtures && signature.kind === 'names' ? signature.takesDone : fn.length > 0;
   // Jest runs a generator as a coroutine, with this library.
   const isCoroutine = !takesDone && types.isGeneratorFunction(fn) && !types.isAsyncFunction(fn);
@@ -25,8 +30,12 @@ export function toCallee(fn: UserFunction, signature: Signature, site: Site, fix
       const rest = takesDone ? [done] : [];
       const result = fixtures ? target.call(self, fixtures(), ...rest) : target.call(self, ...rest);
       if (fixtures && isGenerator(result)) {
-        if (!(Symbol.asyncIterator in result)) return (loadFromJest('co') as (generator: object) => Promise<unknown>)(result);
-        throw new UsageError('A test or hook cannot be an async generator: Jest would never run it. Move the set-up and teardown into a fixture.', site);
+        if (!(Symbol.asyncIterator in result))
+          return (loadFromJest('co') as (generator: object) => Promise<unknown>)(result);
+        throw new UsageError(
+          'A test or hook cannot be an async generator: Jest would never run it. Move the set-up and teardown into a fixture.',
+          site,
+        );
       }
       return result;
     },
@@ -49,7 +58,8 @@ export async function callToEnd({ takesDone, call }: Callee, self: unknown): Pro
   if (!takesDone) {
     const result = call(self);
     if (isThenable(result)) await result;
-    else if (result !== undefined) throw new Error(`test functions can only return Promise or undefined. Returned value: ${show(result)}`);
+    else if (result !== undefined)
+      throw new Error(`test functions can only return Promise or undefined. Returned value: ${show(result)}`);
     return;
   }
   let done: (reason?: unknown) => void = () => undefined;

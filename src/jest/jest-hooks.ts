@@ -34,7 +34,7 @@ export class JestHooks {
   /** Reads a block's hooks, and returns what its each-hooks name. */
   read(block: Block): Want[] {
     return block.hooks.flatMap((hook) => {
-      const site = new Site(hook.asyncError as Error);
+      const site = new Site(hook.asyncError);
       const { optsOut } = this.suite.planner.marksOf(this.tree.levelOf(block), site);
       const signature: Signature = optsOut ? { kind: 'plain' } : readSignature(hook.fn as UserFunction);
       const wants = wantsOf(signature).map(({ name }) => ({ name, site }));
@@ -50,13 +50,20 @@ export class JestHooks {
     const { signature, wants, site } = written;
     if (this.suite.isInterrupted) return this.#replace(hook, () => undefined);
     try {
-      if (signature.kind === 'unreadable') throw new UsageError(`This ${hook.type} hook ${signature.reason}`, site);
+      if (signature.kind === 'unreadable')
+        throw new UsageError(`This ${hook.type} hook ${signature.reason}`, site);
       const asks = signature.kind === 'names';
       if (!isEachHook(hook)) {
         if (!asks) return;
         const { type, parent, timeout } = hook as Circus.Hook & { type: 'beforeAll' | 'afterAll' };
         const level = this.tree.levelOf(parent);
-        const lease = yield* leaseForHook(this.suite, { type, level, wants, site, timeout: timeout ?? this.suite.host.defaultTimeout });
+        const lease = yield* leaseForHook(this.suite, {
+          type,
+          level,
+          wants,
+          site,
+          timeout: timeout ?? this.suite.host.defaultTimeout,
+        });
         this.#pass(hook, written, lease, () => lease.end());
       } else if (attempt && (asks || attempt.lease?.context)) {
         // Jest runs `afterEach` even if the set-up failed. One that lacks its fixtures has nothing to undo.
@@ -79,7 +86,11 @@ export class JestHooks {
   #pass(hook: Circus.Hook, { fn, signature, wants, site }: Written, lease: Lease, after?: () => void): void {
     const fixtures = signature.kind === 'names' ? (): object => lease.argumentsFor(wants) : undefined;
     const { takesDone, call } = toCallee(fn, signature, site, fixtures);
-    this.#replace(hook, toJestFunction({ takesDone, call: (self, done) => lease.within(() => call(self, done)) }), after);
+    this.#replace(
+      hook,
+      toJestFunction({ takesDone, call: (self, done) => lease.within(() => call(self, done)) }),
+      after,
+    );
   }
 
   #replace(hook: Circus.Hook, fn: UserFunction, after?: () => void): void {

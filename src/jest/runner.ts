@@ -20,12 +20,16 @@ interface JestRunner {
   on(event: string, listener: Listener): () => void;
 }
 
-const { default: BaseRunner } = loadFromJest('jest-runner') as { default: new (...args: unknown[]) => JestRunner };
+const { default: BaseRunner } = loadFromJest('jest-runner') as {
+  default: new (...args: unknown[]) => JestRunner;
+};
 
 /** Bad settings and expressions stop the run here, once, rather than failing every file. */
 function readAllSettings(files: readonly TestFile[]): Settings {
   const configs = new Set(files.map(({ context }) => context.config));
-  const all = Array.from(configs, (config) => readSettings(config.testEnvironmentOptions.fixturePreset, process.env));
+  const all = Array.from(configs, (config) =>
+    readSettings(config.testEnvironmentOptions.fixturePreset, process.env),
+  );
   return all.find(({ marks }) => marks) ?? (all[0] as Settings);
 }
 
@@ -57,11 +61,17 @@ class Runner extends BaseRunner {
     else if (event !== 'test-file-success') return super.on(event, listener);
     return super.on(event, (payload) => {
       const [file, outcome] = payload as [TestFile, FileResult];
-      return this.#supervisor?.onFile(file, event === 'test-file-success' ? outcome : undefined, () => listener(payload));
+      return this.#supervisor?.onFile(file, event === 'test-file-success' ? outcome : undefined, () =>
+        listener(payload),
+      );
     });
   }
 
-  override async runTests(given: TestFile[] = [], watcher: Watcher, options: { serial: boolean }): Promise<void> {
+  override async runTests(
+    given: TestFile[] = [],
+    watcher: Watcher,
+    options: { serial: boolean },
+  ): Promise<void> {
     // The last resort, for when the user's settings have replaced both of the preset's other ways.
     let files = given.filter(({ path }) => !isConftest(path));
     if (files.length === 0) return;
@@ -71,14 +81,26 @@ class Runner extends BaseRunner {
 
     const failFile = (...payload: unknown[]): unknown => this.#onFailure?.(payload);
     const isInterrupted = (): boolean => watcher.isInterrupted();
-    const supervisor = new Supervisor(this.#run, this.#globalConfig, files, settings, failFile, isInterrupted, options.serial);
+    const supervisor = new Supervisor(
+      this.#run,
+      this.#globalConfig,
+      files,
+      settings,
+      failFile,
+      isInterrupted,
+      options.serial,
+    );
     this.#supervisor = supervisor;
     const unsubscribe = super.on(JOIN_EVENT, ([address]) => supervisor.coordinator.join(address as string));
     // Jest ends its workers as soon as it hears of an interruption, so it hears only after the teardown.
     const patient: Watcher = {
       isInterrupted: () => supervisor.isEnding || watcher.isInterrupted(),
       on: (event, listener) =>
-        watcher.on(event, (state) => void (state.interrupted ? supervisor.end().then(() => listener(state)) : listener(state))),
+        watcher.on(
+          event,
+          (state) =>
+            void (state.interrupted ? supervisor.end().then(() => listener(state)) : listener(state)),
+        ),
     };
     try {
       await super.runTests(files, patient, options);

@@ -34,7 +34,11 @@ export function formatNotes(notes: readonly Note[]): string {
     if (ofKind.length === 0) return [];
     const all = linesOf(ofKind);
     const shown = kind === 'kept' ? all : all.slice(0, LINES_PER_KIND);
-    return [`${heading} (${ofKind.length}):`, ...shown, ...(all.length > shown.length ? [`  and ${all.length - shown.length} other reasons`] : [])];
+    return [
+      `${heading} (${ofKind.length}):`,
+      ...shown,
+      ...(all.length > shown.length ? [`  and ${all.length - shown.length} other reasons`] : []),
+    ];
   });
   lines.push(...new Set(notes.flatMap(({ kind, text }) => (kind === 'warning' ? text : []))));
   return lines.length > 0 ? `\n${lines.join('\n')}\n` : '';

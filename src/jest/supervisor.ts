@@ -100,7 +100,13 @@ export class Supervisor {
     if (this.#signalled ?? this.isInterrupted()) return printFailures(failures);
 
     await this.#failRun(failures);
-    if (isComplete && failures.length === 0 && this.#failedTests === 0 && !this.#hasFileErrors && !this.#notes.some(({ kind }) => kind === 'kept')) {
+    if (
+      isComplete &&
+      failures.length === 0 &&
+      this.#failedTests === 0 &&
+      !this.#hasFileErrors &&
+      !this.#notes.some(({ kind }) => kind === 'kept')
+    ) {
       new RunFolder(this.run).remove();
     }
     const summary = formatNotes([...(this.settings.flags.view ? [] : this.#notes), ...notes]);
@@ -112,7 +118,10 @@ export class Supervisor {
     for (const kind of ['marks', 'keywords'] as const) {
       const filter = this.settings[kind];
       if (!filter || this.#matched.has(kind)) continue;
-      notes.push({ kind: 'warning', text: `No test matches the expression ${JSON.stringify(filter.source)} (from ${filter.origin}), so nothing was selected.` });
+      notes.push({
+        kind: 'warning',
+        text: `No test matches the expression ${JSON.stringify(filter.source)} (from ${filter.origin}), so nothing was selected.`,
+      });
     }
     const pattern = this.globalConfig.testNamePattern;
     if (pattern && !toPattern(pattern) && !this.#matched.has('namePattern')) {
@@ -125,7 +134,10 @@ export class Supervisor {
     const [{ context }] = this.files as [TestFile];
     for (const { text, file } of failures) {
       const message = text.replace(/\n\s+at [^]*/, '');
-      await this.failFile({ context, path: file ?? path.join(context.config.rootDir, 'fixture-preset') }, { message, stack: text });
+      await this.failFile(
+        { context, path: file ?? path.join(context.config.rootDir, 'fixture-preset') },
+        { message, stack: text },
+      );
     }
   }
 }

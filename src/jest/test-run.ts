@@ -43,7 +43,11 @@ export class TestRun {
     of: Case,
     private readonly timeout: number,
   ) {
-    this.attempt = context.suite.begin(of, { timeout, retry: entry.invocations > 1, isConcurrent: entry.concurrent });
+    this.attempt = context.suite.begin(of, {
+      timeout,
+      retry: entry.invocations > 1,
+      isConcurrent: entry.concurrent,
+    });
   }
 
   /** Sets the fixtures up. False if that has settled the test as skipped, with all torn down again. */
@@ -79,26 +83,36 @@ export class TestRun {
     const { test, marks } = attempt.of;
     const { signature, wants } = test as WrittenTest;
     const asks = signature.kind === 'names' && !marks.optsOut;
-    const own = toCallee(fn as UserFunction, signature, test.site, asks ? (): object => attempt.fixtures.argumentsFor(wants) : undefined);
+    const own = toCallee(
+      fn as UserFunction,
+      signature,
+      test.site,
+      asks ? (): object => attempt.fixtures.argumentsFor(wants) : undefined,
+    );
     const hooks = test.level.hooksNamed('call');
     const hooked: Callee = {
       takesDone: false,
       call: async (self) => {
-        const [first, ...others] = (await callAround(hooks, attempt.node, () => callToEnd(own, self))).map((error) => ({ error }));
+        const [first, ...others] = (await callAround(hooks, attempt.node, () => callToEnd(own, self))).map(
+          (error) => ({ error }),
+        );
         if (first && entry.failing && others.length === 0) throw first.error;
         for (const { error } of first ? [first, ...others] : []) attempt.fail(error, 'own');
       },
     };
     const { takesDone, call } = hooks.length > 0 ? hooked : own;
     const { lease } = attempt;
-    const inContext: Callee['call'] = lease?.context ? (self, done): unknown => lease.within(() => call(self, done)) : call;
+    const inContext: Callee['call'] = lease?.context
+      ? (self, done): unknown => lease.within(() => call(self, done))
+      : call;
     return { takesDone, call: entry.failing ? this.#keepingOurErrors(inContext) : inContext };
   }
 
   /** `test.failing` makes a pass of any error, but that must not hold for a fixture's error or a skip. */
   #keepingOurErrors(call: Callee['call']): Callee['call'] {
     const keep = (error: unknown): never => {
-      if (error instanceof Failure || error instanceof UsageError || error instanceof EarlyEnd) this.attempt.fail(error, 'own');
+      if (error instanceof Failure || error instanceof UsageError || error instanceof EarlyEnd)
+        this.attempt.fail(error, 'own');
       throw error;
     };
     return (self, done) => {
@@ -137,7 +151,8 @@ export class TestRun {
     this.#isTornDown = true;
     await perform(attempt.tearDown());
     // For `test.failing`, an error keeps Jest from adding that the test passed.
-    if (this.entry.failing && (hasFailed || attempt.faults.some(({ kind }) => kind === 'own'))) throw new Error('failing');
+    if (this.entry.failing && (hasFailed || attempt.faults.some(({ kind }) => kind === 'own')))
+      throw new Error('failing');
   }
 
   /** Takes over the errors that Jest has added to the entry, and those that `expect` holds back. */
@@ -163,7 +178,7 @@ export class TestRun {
     const { entry } = this;
     // An array as an error would be taken for a pair, and what is no Error needs a place.
     const toHeld = ({ error }: Fault): unknown => [error, entry.asyncError];
-    entry.errors = faults.map((fault) => (fault.entry ??= toHeld(fault))) as Entry['errors'];
+    entry.errors = faults.map((fault): unknown => (fault.entry ??= toHeld(fault))) as Entry['errors'];
     this.#published = [...faults];
     this.#known = faults.length;
   }

@@ -10,10 +10,23 @@ import { type Handler, inTurn, joinJestHandlers } from './handlers';
 import { type FileResult, formatNotes } from './summary';
 
 type Send = (event: string, payload: unknown[]) => void;
-type TestRunner = (globalConfig: GlobalConfig, config: ProjectConfig, environment: Environment, runtime: Runtime, path: string, send?: Send) => Promise<FileResult>;
+type TestRunner = (
+  globalConfig: GlobalConfig,
+  config: ProjectConfig,
+  environment: Environment,
+  runtime: Runtime,
+  path: string,
+  send?: Send,
+) => Promise<FileResult>;
 
 /** Fixtures go down during these, and another handler may want them still up, say for a screenshot. */
-const OTHERS_FIRST = new Set(['test_fn_success', 'test_fn_failure', 'hook_success', 'hook_failure', 'run_describe_finish']);
+const OTHERS_FIRST = new Set([
+  'test_fn_success',
+  'test_fn_failure',
+  'hook_success',
+  'hook_failure',
+  'run_describe_finish',
+]);
 
 /** Works with any environment, since a docblock or the configuration may choose another than ours. */
 function listen(environment: Environment, file: FileRun): void {
@@ -24,7 +37,8 @@ function listen(environment: Environment, file: FileRun): void {
     return;
   }
   const [oursFirst, theirsFirst] = [inTurn([ours, theirs]), inTurn([theirs, ours])];
-  environment.handleTestEvent = (event, state) => (OTHERS_FIRST.has(event.name) ? theirsFirst : oursFirst)(event, state);
+  environment.handleTestEvent = (event, state) =>
+    (OTHERS_FIRST.has(event.name) ? theirsFirst : oursFirst)(event, state);
 }
 
 /** jest-circus awaits the loading of an ES module. Passing the test file off as one makes room to collect. */
@@ -37,7 +51,8 @@ function withCollection(runtime: Runtime, path: string, file: FileRun, onReady: 
       isReady = true;
       return module === path || runtime.unstable_shouldLoadAsEsm(module);
     },
-    unstable_importModule: (module) => (module === path ? file.load().then(() => file.collect()) : runtime.unstable_importModule(module)),
+    unstable_importModule: (module) =>
+      module === path ? file.load().then(() => file.collect()) : runtime.unstable_importModule(module),
   };
   return new Proxy(runtime, {
     get(target, key): unknown {
@@ -53,7 +68,11 @@ function withCollection(runtime: Runtime, path: string, file: FileRun, onReady: 
 
 const runFile: TestRunner = async (globalConfig, config, environment, runtime, path, send) => {
   const { trace = false } = JSON.parse(process.env[FLAGS_VARIABLE] ?? '{}') as Flags;
-  const station = Station.of(Reflect.get(globalConfig, RUN_KEY) as Run | undefined, globalConfig.rootDir, trace);
+  const station = Station.of(
+    Reflect.get(globalConfig, RUN_KEY) as Run | undefined,
+    globalConfig.rootDir,
+    trace,
+  );
   if (station.isStopping) throw new Error('The run was stopped.');
   const file = new FileRun({ globalConfig, config, environment, runtime, path, station });
   station.suite = file.suite;
@@ -68,7 +87,8 @@ const runFile: TestRunner = async (globalConfig, config, environment, runtime, p
     const view = withCollection(runtime, path, file, () => joinJestHandlers(environment.global));
     const result = await circus(unfiltered, config, environment, view, path, send);
     // Jest prints nothing for a file whose tests were all skipped, not even a failed teardown.
-    if (result.testExecError) Object.defineProperty(result, 'skipped', { get: () => false, set: () => undefined, enumerable: true });
+    if (result.testExecError)
+      Object.defineProperty(result, 'skipped', { get: () => false, set: () => undefined, enumerable: true });
     const report = file.report();
     if (station.hasRunner) result.fixturePreset = report;
     else printNow(formatNotes(report.notes));

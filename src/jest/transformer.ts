@@ -25,7 +25,10 @@ interface Project {
 }
 
 /** Complaints about options that matter to a build, or that another version of TypeScript is right to have. */
-const OPTION_CODES = [1343, 5011, 5023, 5025, 5069, 5095, 5098, 5101, 5102, 5107, 5108, 5109, 5110, 6046, 6304, 6379, 151001, 151002];
+const OPTION_CODES = [
+  1343, 5011, 5023, 5025, 5069, 5095, 5098, 5101, 5102, 5107, 5108, 5109, 5110, 6046, 6304, 6379, 151001,
+  151002,
+];
 const VERSIONS = ['../../package.json', 'ts-jest/package.json', 'typescript/package.json'];
 
 const projects = new Map<string, Project>();
@@ -55,12 +58,19 @@ function startTsJest({ file, overrides }: Compilation): Transformer {
     }
   }
   class Configured extends TsJestTransformer {
-    protected override _createConfigSet(config: ConstructorParameters<typeof ConfigSet>[0]): TsJest.ConfigSet {
+    protected override _createConfigSet(
+      config: ConstructorParameters<typeof ConfigSet>[0],
+    ): TsJest.ConfigSet {
       return new Configs(config);
     }
   }
-  const options = { tsconfig: overrides, useESM: true, compiler: require.resolve('typescript'), diagnostics: { ignoreCodes: OPTION_CODES } };
-  return new Configured(options) as unknown as Transformer;
+  const options = {
+    tsconfig: overrides,
+    useESM: true,
+    compiler: require.resolve('typescript'),
+    diagnostics: { ignoreCodes: OPTION_CODES },
+  };
+  return new Configured(options);
 }
 
 function createTransformer(settings: TransformSettings = {}): Transformer {
@@ -72,12 +82,20 @@ function createTransformer(settings: TransformSettings = {}): Transformer {
     getCacheKey(source, file, options): string {
       // A checked file is also stale when something that it imports has changed, which ts-jest knows.
       if (settings.typeCheck) return tsJest(options).getCacheKey(source, file, options);
-      const parts = [projectOf(settings, options).key, options.configString, options.instrument, options.supportsStaticESM, file, source];
+      const parts = [
+        projectOf(settings, options).key,
+        options.configString,
+        options.instrument,
+        options.supportsStaticESM,
+        file,
+        source,
+      ];
       return createHash('sha1').update(parts.join('\0')).digest('hex');
     },
     process(source, file, options): { code: string } {
       // TypeScript keeps `import` in such files whatever the options say, and Jest may need CommonJS.
-      if (/\.m[jt]s$/.test(file) && !options.supportsStaticESM) return toCommonJs(source, file, projectOf(settings, options).compilation, options);
+      if (/\.m[jt]s$/.test(file) && !options.supportsStaticESM)
+        return toCommonJs(source, file, projectOf(settings, options).compilation, options);
       return tsJest(options).process(source, file, options);
     },
   };
@@ -85,8 +103,15 @@ function createTransformer(settings: TransformSettings = {}): Transformer {
 
 const transpilers = new WeakMap<Compilation, Transformer>();
 
-function toCommonJs(source: string, file: string, compilation: Compilation, options: Options): { code: string } {
-  const transpiler = transpilers.get(compilation) ?? startTsJest({ ...compilation, overrides: { ...compilation.overrides, isolatedModules: true } });
+function toCommonJs(
+  source: string,
+  file: string,
+  compilation: Compilation,
+  options: Options,
+): { code: string } {
+  const transpiler =
+    transpilers.get(compilation) ??
+    startTsJest({ ...compilation, overrides: { ...compilation.overrides, isolatedModules: true } });
   transpilers.set(compilation, transpiler);
   // ts-jest remembers its settings by Jest's configuration, so this one must differ.
   const config = { ...options.config, id: `${options.config.id}-commonjs` };

@@ -79,7 +79,10 @@ export class Tree {
           visit(entry, around);
           continue;
         }
-        const { marks, signature } = this.#written.get(entry) ?? { marks: NONE, signature: readSignature(entry.fn as UserFunction) };
+        const { marks, signature } = this.#written.get(entry) ?? {
+          marks: NONE,
+          signature: readSignature(entry.fn as UserFunction),
+        };
         const { name: title, mode, timeout } = entry;
         tests.push({
           entry,
@@ -105,10 +108,20 @@ export class Tree {
 
   /** Puts the cases in place of the tests as written, and returns them in the order they will run. */
   install(tests: readonly WrittenTest[], expanded: readonly (readonly Case[])[]): readonly Case[] {
-    const entries = new Map(tests.map((test, at) => [test.entry, (expanded[at] ?? NONE).map((each) => this.#entryFor(each, test, expanded[at]?.length === 1))]));
+    const entries = new Map(
+      tests.map((test, at) => [
+        test.entry,
+        (expanded[at] ?? NONE).map((each) => this.#entryFor(each, test, expanded[at]?.length === 1)),
+      ]),
+    );
     const inOrder: Entry[] = [];
     const visit = (block: Block): void => {
-      this.#setChildren(block, block.children.flatMap((child): (Block | Entry)[] => (child.type === 'test' ? (entries.get(child) ?? []) : [child])));
+      this.#setChildren(
+        block,
+        block.children.flatMap((child): (Block | Entry)[] =>
+          child.type === 'test' ? (entries.get(child) ?? []) : [child],
+        ),
+      );
       for (const child of block.children) {
         if (child.type === 'test') inOrder.push(child);
         else visit(child);
@@ -127,7 +140,8 @@ export class Tree {
 
   #entryFor(each: Case, { entry: written }: WrittenTest, isOnly: boolean): Entry {
     const entry = isOnly ? written : { ...written, errors: [], retryReasons: [] };
-    if (!isOnly && 'unhandledRejectionErrorByPromise' in written) entry.unhandledRejectionErrorByPromise = new Map();
+    if (!isOnly && 'unhandledRejectionErrorByPromise' in written)
+      entry.unhandledRejectionErrorByPromise = new Map();
     entry.name = each.title;
     entry.asyncError = this.errors.viewOf(written.asyncError as Error);
     if (!each.selected || (!each.runs && !each.test.isTodo)) entry.mode = 'skip';
@@ -138,21 +152,28 @@ export class Tree {
   }
 
   #placeOf(child: Block | Entry): number | undefined {
-    return child.type === 'test' ? placeOfCase(this.#cases.get(child) as Case) : placeOfBlock(this.levelOf(child));
+    return child.type === 'test'
+      ? placeOfCase(this.#cases.get(child) as Case)
+      : placeOfBlock(this.levelOf(child));
   }
 
   #setChildren(block: Block, children: (Block | Entry)[]): void {
-    // eslint-disable-next-line @typescript-eslint/no-deprecated -- Jest keeps it for custom environments
     block.tests = children.filter((child) => child.type === 'test');
     if (children.every((child) => this.#placeOf(child) === undefined)) {
       block.children = children;
       return;
     }
     let sorted: (Block | Entry)[];
-    const set = (given: (Block | Entry)[]): void => void (sorted = sortByPlace(given, (child) => this.#placeOf(child)));
+    const set = (given: (Block | Entry)[]): void =>
+      void (sorted = sortByPlace(given, (child) => this.#placeOf(child)));
     set(children);
     // `--randomize` assigns a shuffled list, and `mark.order` must hold under that too.
-    Object.defineProperty(block, 'children', { get: () => sorted, set, enumerable: true, configurable: true });
+    Object.defineProperty(block, 'children', {
+      get: () => sorted,
+      set,
+      enumerable: true,
+      configurable: true,
+    });
   }
 
   /** A block whose cases are no longer together becomes several, each with its hooks, as a class does in pytest. */

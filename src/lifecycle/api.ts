@@ -20,7 +20,10 @@ export interface ApiHost {
   openContext(): Opening.OpenContext;
 }
 
-export type EngineApi = Record<'fixture' | 'mark' | 'param' | 'hook' | 'option' | 'skip' | 'xfail' | 'contextManager' | 'openFixture', unknown>;
+export type EngineApi = Record<
+  'fixture' | 'mark' | 'param' | 'hook' | 'option' | 'skip' | 'xfail' | 'contextManager' | 'openFixture',
+  unknown
+>;
 
 /** The functions that users call, bound to one sandbox. Jest 30 empties objects that were globals, so none is shared. */
 export function createApi(host: ApiHost): EngineApi {
@@ -33,7 +36,9 @@ export function createApi(host: ApiHost): EngineApi {
     option(name: unknown, config: unknown): unknown {
       const option = declareOption(name, config);
       if (host.isRunnerFlag(option.name)) {
-        throw new UsageError(`Option "${option.name}" has the name of a flag of Jest or fixture-preset. Rename the option.`);
+        throw new UsageError(
+          `Option "${option.name}" has the name of a flag of Jest or fixture-preset. Rename the option.`,
+        );
       }
       registry.options.set(option.name, option);
       return optionValue(option, { env, settings: settings.options });

@@ -59,7 +59,9 @@ export class Attempt implements Progress {
   get result(): Result | undefined {
     if (this.#stage === 'running') return undefined;
     const foreseen = this.#stage === 'closing' && this.foreseen;
-    return this.suite.publicResult(foreseen ? judge([...this.faults, { error: foreseen, kind: 'count' }], this.expectation) : this.verdict);
+    return this.suite.publicResult(
+      foreseen ? judge([...this.faults, { error: foreseen, kind: 'count' }], this.expectation) : this.verdict,
+    );
   }
 
   /** Made on first need, so that a test without fixtures pays for none of it. */
@@ -111,7 +113,9 @@ export class Attempt implements Progress {
       break;
     }
     if (marks.find('filterwarnings')) {
-      const texts = marks.closest.flatMap(({ name, args }) => (name === 'filterwarnings' ? args.toReversed() : []));
+      const texts = marks.closest.flatMap(({ name, args }) =>
+        name === 'filterwarnings' ? args.toReversed() : [],
+      );
       const filters = texts.map((text) => parseWarningFilter(text, test.site));
       const { restore, context } = this.suite.host.filterWarnings(filters, this.isConcurrent);
       this.afterTeardown(restore);

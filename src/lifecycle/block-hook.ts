@@ -19,7 +19,9 @@ export interface BlockHook {
 function outlivesTests(step: Step, level: Level): step is FixtureStep {
   if (step.kind !== 'fixture') return false;
   const { scope } = step.definition;
-  return scope === 'describe' ? step.block !== undefined && level.isWithin(step.block) : WIDTH[scope] > WIDTH.describe;
+  return scope === 'describe'
+    ? step.block !== undefined && level.isWithin(step.block)
+    : WIDTH[scope] > WIDTH.describe;
 }
 
 /** Sets up the fixtures that a `beforeAll` or `afterAll` names. The caller ends the lease. */
@@ -27,7 +29,9 @@ export function* leaseForHook(suite: Suite, { type, level, wants, timeout, site 
   const graph = suite.planner.needs.graph(level, wants);
   const subject = `the ${type} hook`;
   if (graph.problem) throw graph.problem(subject, site);
-  const narrow = graph.steps.find((step): step is FixtureStep => step.kind === 'fixture' && !outlivesTests(step, level));
+  const narrow = graph.steps.find(
+    (step): step is FixtureStep => step.kind === 'fixture' && !outlivesTests(step, level),
+  );
   if (narrow) {
     const { scope, site: defined } = narrow.definition;
     throw new UsageError(
@@ -38,7 +42,11 @@ export function* leaseForHook(suite: Suite, { type, level, wants, timeout, site 
     );
   }
   const marks = suite.planner.marksOf(level, site);
-  const lease = suite.lease(suite.scopeOf(level), { graph, choices: [], marks, subject }, { site, timeout, retry: false });
+  const lease = suite.lease(
+    suite.scopeOf(level),
+    { graph, choices: [], marks, subject },
+    { site, timeout, retry: false },
+  );
   try {
     yield* lease.acquire(graph.steps);
   } catch (error) {
@@ -53,10 +61,16 @@ export function* setUpAutomatic(suite: Suite, level: Level, first: Case): Work {
   const { needs } = suite.planner;
   const forBlock = needs.automatic(level, suite.planner.marksOf(level, first.test.site));
   const forTest = new Set(needs.automatic(first.test.level, first.marks).map(({ name }) => name));
-  const roots = forBlock.flatMap(({ name }) => (forTest.has(name) ? (first.graph.roots.get(name) ?? []) : []));
+  const roots = forBlock.flatMap(({ name }) =>
+    forTest.has(name) ? (first.graph.roots.get(name) ?? []) : [],
+  );
   const needed = new Set(inOrder(roots.filter((step) => outlivesTests(step, level))));
   if (needed.size === 0 || first.fault) return;
-  const terms = { site: first.test.site, timeout: first.test.timeout ?? suite.host.defaultTimeout, retry: false };
+  const terms = {
+    site: first.test.site,
+    timeout: first.test.timeout ?? suite.host.defaultTimeout,
+    retry: false,
+  };
   const lease = suite.lease(suite.scopeOf(level), first, terms);
   try {
     yield* lease.acquire(first.graph.steps.filter((step) => needed.has(step)));

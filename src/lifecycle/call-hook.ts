@@ -14,7 +14,9 @@ export function* callHook(hook: Hook, args: readonly unknown[], limit: number): 
     const outcome = hook.fn.call(undefined, ...args);
     if (isThenable(outcome)) yield withinLimit(outcome, limit, 'Make it finish, or raise testTimeout.');
   } catch (error) {
-    throw error instanceof EarlyEnd ? new Failure(heading(hook), error, hook.site) : blame(heading(hook), error, hook.site);
+    throw error instanceof EarlyEnd
+      ? new Failure(heading(hook), error, hook.site)
+      : blame(heading(hook), error, hook.site);
   }
 }
 
@@ -29,7 +31,11 @@ function neverRan(site: Site): UsageError {
  * Runs `body` inside the `call` hooks, the first one outermost, and returns every error. A hook can fail a
  * test but cannot pass it: the body's error counts even if a hook catches it or does not wait for it.
  */
-export async function callAround(hooks: readonly Hook[], test: object, body: () => unknown): Promise<unknown[]> {
+export async function callAround(
+  hooks: readonly Hook[],
+  test: object,
+  body: () => unknown,
+): Promise<unknown[]> {
   const errors = new Set<unknown>();
   const enter = async (at: number): Promise<void> => {
     const hook = hooks[at];

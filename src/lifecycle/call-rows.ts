@@ -35,7 +35,13 @@ export function* callRows(suite: Suite, axis: Axis, context: Case): Work<readonl
     let rows = typeof source === 'function' ? lease.within(call) : source;
     if (isThenable(rows) || (isObject(rows) && Symbol.asyncIterator in rows)) {
       const remedy = 'Make it finish, or raise the time limit of the test or fixture.';
-      rows = yield* wait(withinLimit(readLater(rows, () => isOver), axis.timeout ?? timeout, remedy));
+      rows = yield* wait(
+        withinLimit(
+          readLater(rows, () => isOver),
+          axis.timeout ?? timeout,
+          remedy,
+        ),
+      );
     }
     // A copy, since a teardown may empty the array that a fixture handed out.
     return [...readRows(rows, subject, site)];

@@ -21,7 +21,8 @@ function* generate(suite: Suite, test: DeclaredTest): Work<Draft> {
     },
   });
   try {
-    for (const hook of test.level.hooksNamed('generate')) yield* callHook(hook, [view], suite.host.defaultTimeout);
+    for (const hook of test.level.hooksNamed('generate'))
+      yield* callHook(hook, [view], suite.host.defaultTimeout);
   } catch (error) {
     return { ...draft, problem: { error } };
   }
@@ -55,7 +56,9 @@ function reportUnusedFaults(suite: Suite, cases: readonly Case[]): void {
     const problem = level.isWithin(suite.file) && definitionProblem({ definition, level });
     if (!problem) continue;
     const graphs = [...new Set(cases.map(({ graph }) => graph))];
-    const isNeeded = graphs.some(({ steps }) => steps.some((step) => step.kind === 'fixture' && step.definition === definition));
+    const isNeeded = graphs.some(({ steps }) =>
+      steps.some((step) => step.kind === 'fixture' && step.definition === definition),
+    );
     if (!isNeeded) suite.report(problem);
   }
 }
@@ -64,7 +67,9 @@ function reportUnusedFaults(suite: Suite, cases: readonly Case[]): void {
 export function* collect(suite: Suite, tests: readonly DeclaredTest[]): Work<Case[][]> {
   const drafts: Draft[] = [];
   for (const test of tests) {
-    drafts.push(test.level.hooksNamed('generate').length > 0 ? yield* generate(suite, test) : suite.planner.draft(test));
+    drafts.push(
+      test.level.hooksNamed('generate').length > 0 ? yield* generate(suite, test) : suite.planner.draft(test),
+    );
   }
   const expanded = yield* suite.planner.expand(drafts);
   const cases = expanded.flat();

@@ -11,8 +11,8 @@ export function isConftest(file: string): boolean {
 }
 
 function conftestIn(folder: string): string[] {
-  const found = CONFTEST_EXTENSIONS.map((extension) => path.join(folder, `conftest.${extension}`)).filter((file) =>
-    fs.existsSync(file),
+  const found = CONFTEST_EXTENSIONS.map((extension) => path.join(folder, `conftest.${extension}`)).filter(
+    (file) => fs.existsSync(file),
   );
   if (found.length < 2) return found;
   throw new UsageError(
@@ -28,6 +28,8 @@ export function findConftests(rootDir: string, testFile: string): string[] {
   const parts = relative === '' ? [] : relative.split(path.sep);
   // With `roots`, a test may lie outside `rootDir`. Then its own folder counts besides.
   const isOutside = parts[0] === '..' || path.isAbsolute(relative);
-  const below = isOutside ? [path.dirname(testFile)] : parts.map((_, at) => path.join(rootDir, ...parts.slice(0, at + 1)));
+  const below = isOutside
+    ? [path.dirname(testFile)]
+    : parts.map((_, at) => path.join(rootDir, ...parts.slice(0, at + 1)));
   return [rootDir, ...below].flatMap(conftestIn);
 }

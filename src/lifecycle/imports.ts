@@ -17,8 +17,16 @@ export function importedBy(entry: string, modules: ReadonlySet<string>, resolve:
   const found = new Set<string>();
   for (const file of reached) {
     if (modules.has(file) && found.add(file).size === modules.size) break;
-    if (!/\.[cm]?[jt]sx?$/.test(file) || !packages.has(PACKAGE_FOLDER.exec(file)?.[0]) || !fs.existsSync(file)) continue;
-    for (const [, , specifier = ''] of fs.readFileSync(file, 'utf8').replace(TYPE_IMPORT, '').matchAll(SPECIFIER)) {
+    if (
+      !/\.[cm]?[jt]sx?$/.test(file) ||
+      !packages.has(PACKAGE_FOLDER.exec(file)?.[0]) ||
+      !fs.existsSync(file)
+    )
+      continue;
+    for (const [, , specifier = ''] of fs
+      .readFileSync(file, 'utf8')
+      .replace(TYPE_IMPORT, '')
+      .matchAll(SPECIFIER)) {
       const target = resolve(file, specifier);
       if (target) reached.add(target);
     }

@@ -13,7 +13,8 @@ import type { Suite } from './suite';
 
 /** The value itself if JSON can hold it, or else its printed form. */
 function toJson(value: unknown, depth = 0): unknown {
-  if (value === null || typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value)) return value;
+  if (value === null || typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value))
+    return value;
   if (value instanceof Reference) return `<${value.label}>`;
   if (depth < 6 && Array.isArray(value)) return value.map((part) => toJson(part, depth + 1));
   if (depth < 6 && isPlainObject(value)) {
@@ -37,7 +38,9 @@ function describeFixture(definition: Definition, level: Level, file: Level): Fix
     autouse: definition.autouse !== false,
     parametrized: definition.params !== undefined,
     overrides: definition.pattern || overridden?.pattern ? undefined : overridden?.site.toString(),
-    uses: wants.filter((want) => want.name !== 'request').map((want) => ({ name: want.name, place: placeOf(want.name) })),
+    uses: wants
+      .filter((want) => want.name !== 'request')
+      .map((want) => ({ name: want.name, place: placeOf(want.name) })),
   };
 }
 
@@ -61,8 +64,15 @@ function describeCase(each: Case): CaseEntry {
   };
 }
 
-export function takeInventory({ registry, file }: Suite, cases: readonly Case[], setUpForRows: readonly string[]): Inventory {
-  const homes = [...registry.builtIns.definitions.map((each) => [each, registry.builtIns] as const), ...registry.homes];
+export function takeInventory(
+  { registry, file }: Suite,
+  cases: readonly Case[],
+  setUpForRows: readonly string[],
+): Inventory {
+  const homes = [
+    ...registry.builtIns.definitions.map((each) => [each, registry.builtIns] as const),
+    ...registry.homes,
+  ];
   const used = new Set(cases.flatMap(({ marks }) => marks.closest.map(({ name }) => name)));
   const declared = Array.from(registry.rules.declared.values(), ({ name, description, implies, site }) => ({
     name,
@@ -73,7 +83,12 @@ export function takeInventory({ registry, file }: Suite, cases: readonly Case[],
   return {
     options: [...registry.options.values()],
     fixtures: homes.map(([definition, level]) => describeFixture(definition, level, file)),
-    marks: [...declared, ...[...used].filter((name) => !registry.rules.declared.has(name)).map((name) => ({ name, implies: [] }))],
+    marks: [
+      ...declared,
+      ...[...used]
+        .filter((name) => !registry.rules.declared.has(name))
+        .map((name) => ({ name, implies: [] })),
+    ],
     cases: cases.filter(({ selected }) => selected).map(describeCase),
     setUpForRows,
   };
@@ -82,8 +97,12 @@ export function takeInventory({ registry, file }: Suite, cases: readonly Case[],
 /** The set-ups and teardowns that the cases would cause, found by running the container without their functions. */
 export function* planSetUps(suite: Suite, cases: readonly Case[]): Work<TraceEvent[]> {
   const events: TraceEvent[] = [];
-  const surroundings = { ...suite.surroundings, observer: (event: TraceEvent): void => void events.push(event) };
-  const newScope = (keepsVariants = false): Scope => new Scope(surroundings, { node: {}, report: () => undefined }, keepsVariants);
+  const surroundings = {
+    ...suite.surroundings,
+    observer: (event: TraceEvent): void => void events.push(event),
+  };
+  const newScope = (keepsVariants = false): Scope =>
+    new Scope(surroundings, { node: {}, report: () => undefined }, keepsVariants);
   const [worker, session] = [newScope(), newScope(true)];
   const scopes = new Map<Level, Scope>();
   const venue: Venue = {

@@ -34,13 +34,18 @@ export interface OpenContext {
 /** Nothing is shared: every instance belongs to the lease, whatever its scope. */
 const PRIVATE: Venue = { obtain: () => undefined };
 
-export async function openFixture(handle: unknown, given: OpenOptions, context: OpenContext): Promise<Entered> {
+export async function openFixture(
+  handle: unknown,
+  given: OpenOptions,
+  context: OpenContext,
+): Promise<Entered> {
   const site = Site.here();
   const definition = definitionOf(handle);
   const fail = (cause: string): never => {
     throw new UsageError(cause, site);
   };
-  if (!definition) return fail(`openFixture() takes the handle that fixture() returned, but got ${show(handle)}.`);
+  if (!definition)
+    return fail(`openFixture() takes the handle that fixture() returned, but got ${show(handle)}.`);
   const { name } = definition;
   const unknown = unknownKey(given, ['param', 'options', 'values'], 'openFixture() option');
   if (unknown) fail(unknown);
@@ -54,22 +59,47 @@ export async function openFixture(handle: unknown, given: OpenOptions, context: 
   const subject = `openFixture(${name})`;
   const names = bound.map(([key]) => key);
   const indirect = bound.map((_, at) => at === standIns.length);
-  const axis: Axis = { names, indirect, form: 'array', ids: undefined, items: [], source: bound, wants: [], subject, site };
-  const choices = [{ axis, row: { values: bound.map(([, value]) => value), id: '', index: 0, marks: [], hasReferences: false } }];
+  const axis: Axis = {
+    names,
+    indirect,
+    form: 'array',
+    ids: undefined,
+    items: [],
+    source: bound,
+    wants: [],
+    subject,
+    site,
+  };
+  const choices = [
+    {
+      axis,
+      row: { values: bound.map(([, value]) => value), id: '', index: 0, marks: [], hasReferences: false },
+    },
+  ];
 
   const home = context.registry.homes.get(definition);
   const level = home?.kind === 'describe' ? home : context.level;
   const graph = new Graph(level, [{ name, definition }], shapeOf([axis], choices), definition);
   if (graph.problem) throw graph.problem(subject, site);
-  const [stray] = standIns.find(([key]) => !graph.names.includes(key) && level.candidates(key).length === 0) ?? [];
+  const [stray] =
+    standIns.find(([key]) => !graph.names.includes(key) && level.candidates(key).length === 0) ?? [];
   if (stray !== undefined) {
-    fail(`${subject} was given a value for "${stray}", which it does not depend on.${didYouMean(stray, graph.names) || ' Remove it.'}`);
+    fail(
+      `${subject} was given a value for "${stray}", which it does not depend on.${didYouMean(stray, graph.names) || ' Remove it.'}`,
+    );
   }
 
   const { surroundings, suite, timeout } = context;
-  const marks = MarkSet.empty.with(given.options ? [createMark(name, [given.options], site)] : [], () => undefined);
+  const marks = MarkSet.empty.with(
+    given.options ? [createMark(name, [given.options], site)] : [],
+    () => undefined,
+  );
   const errors: unknown[] = [];
-  const node = placeView({ title: subject, name: subject, path: context.level.title }, marks, surroundings.realm);
+  const node = placeView(
+    { title: subject, name: subject, path: context.level.title },
+    marks,
+    surroundings.realm,
+  );
   let report = (error: unknown): void => void errors.push(error);
   const scope = new Scope(surroundings, { node, report: (error) => report(error) });
   const tenant = { graph, choices, marks, subject };

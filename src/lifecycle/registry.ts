@@ -13,7 +13,9 @@ import type { Settings } from './settings';
 /** A fixture, hook or `mark.all` outside any describe, whose level is known only once files have loaded. */
 interface Declaration {
   readonly module: string | undefined;
-  addTo(level: Level): void;
+  readonly addTo: (level: Level, module?: string) => void;
+  /** Set if its module has been loaded again since. */
+  isStale?: boolean;
 }
 
 export interface Loader {
@@ -54,16 +56,16 @@ export class Registry {
 
   addFixture(definition: Definition): void {
     const { name } = definition;
-    const module = this.#declare(`Fixture "${name}"`, (level) => {
+    this.#declare(`Fixture "${name}"`, (level, module) => {
       level.definitions.push(definition);
       this.#homes.set(definition, level);
+      this.#names.add(name);
+      if (!isShared(definition) || this.#identities.has(definition)) return;
+      let identity = `${module}#${name}`;
+      while (this.#shared.has(identity)) identity += '+';
+      this.#shared.set(identity, definition);
+      this.#identities.set(definition, identity);
     });
-    this.#names.add(name);
-    if (!isShared(definition)) return;
-    let identity = `${module}#${name}`;
-    while (this.#shared.has(identity)) identity += '+';
-    this.#shared.set(identity, definition);
-    this.#identities.set(definition, identity);
   }
 
   addHook(hook: Hook): void {
@@ -74,11 +76,8 @@ export class Registry {
     this.#declare('mark.all()', (level) => level.marks.push(...marks));
   }
 
-  #declare(what: string, addTo: (level: Level) => void): string | undefined {
-    if (this.isOpen && this.block) {
-      addTo(this.block);
-      return undefined;
-    }
+  #declare(what: string, addTo: Declaration['addTo']): void {
+    if (this.isOpen && this.block) return addTo(this.block);
     const { file: module, loading } = callingModule();
     if (this.isOpen) this.#declarations.push({ module, addTo });
     // After `jest.resetModules()` a test may load a conftest again. That declares nothing new.
@@ -88,15 +87,14 @@ export class Registry {
           'Move it to the top level of a conftest or test file, or into a describe.',
       );
     }
-    return module;
   }
 
   /** Gives `level` every declaration that no level above it has taken. */
   settle(level: Level, accepts: (declaration: Declaration, index: number) => boolean = () => true): Level {
     const taken = new Set(level.parent && this.#taken.get(level.parent));
     this.#declarations.forEach((declaration, index) => {
-      if (taken.has(declaration) || !accepts(declaration, index)) return;
-      declaration.addTo(level);
+      if (taken.has(declaration) || declaration.isStale || !accepts(declaration, index)) return;
+      declaration.addTo(level, declaration.module);
       taken.add(declaration);
     });
     this.#taken.set(level, taken);
@@ -108,15 +106,27 @@ export class Registry {
     const taken = this.#taken.get(parent);
     const earlier = this.#declarations.length;
     const modules = new Set(
-      this.#declarations.flatMap((each) => (taken?.has(each) || each.module === testFile ? [] : (each.module ?? []))),
+      this.#declarations.flatMap((each) =>
+        taken?.has(each) || each.module === testFile ? [] : (each.module ?? []),
+      ),
     );
     try {
       await loader.load(file);
     } catch (error) {
-      throw new Failure(`${shortPath(file)} threw as it was loaded, so the tests it applies to cannot run until that is fixed`, error, Site.builtIn);
+      throw new Failure(
+        `${shortPath(file)} threw as it was loaded, so the tests it applies to cannot run until that is fixed`,
+        error,
+        Site.builtIn,
+      );
     }
+    // After `jest.resetModules()` in the test file, what that file had imported has now run a second time.
+    const again = new Set(this.#declarations.slice(earlier).map(({ module }) => module));
+    for (const each of this.#declarations.slice(0, earlier)) each.isStale ||= again.has(each.module);
     const imported = modules.size > 0 ? importedBy(file, modules, loader.resolve) : modules;
-    return this.settle(new Level('conftest', file, parent), ({ module }, index) => index >= earlier || imported.has(module ?? ''));
+    return this.settle(
+      new Level('conftest', file, parent),
+      ({ module }, index) => index >= earlier || imported.has(module ?? ''),
+    );
   }
 
   isDefined(name: string): boolean {

@@ -20,7 +20,8 @@ export interface Note {
   readonly file?: string;
 }
 
-export type TraceEvent = FixtureEvent | { readonly phase: 'test'; readonly name: string; readonly uses: readonly string[] };
+export type TraceEvent =
+  FixtureEvent | { readonly phase: 'test'; readonly name: string; readonly uses: readonly string[] };
 
 export interface FixtureEntry {
   readonly name: string;
@@ -50,7 +51,12 @@ export interface CaseEntry {
 export interface Inventory {
   readonly options: readonly OptionDeclaration[];
   readonly fixtures: readonly FixtureEntry[];
-  readonly marks: readonly { name: string; description?: string | undefined; implies: string[]; place?: string | undefined }[];
+  readonly marks: readonly {
+    name: string;
+    description?: string | undefined;
+    implies: string[];
+    place?: string | undefined;
+  }[];
   /** The selected cases, in the order they would run. */
   readonly cases: readonly CaseEntry[];
   /** For `--setup-plan`: the fixtures that rows functions really set up. */

@@ -13,7 +13,9 @@ export class Results {
 
   /** The outcome of everything in a block or file. */
   of(level: Level): Result {
-    const results = [...this.byCase].flatMap(([each, result]) => (each.test.level.isWithin(level) ? result : []));
+    const results = [...this.byCase].flatMap(([each, result]) =>
+      each.test.level.isWithin(level) ? result : [],
+    );
     const failed = results.filter(({ status }) => status === 'failed');
     if (failed.length > 0) return { status: 'failed', errors: failed.flatMap(({ errors }) => errors) };
     return { status: results.some(({ status }) => status === 'passed') ? 'passed' : 'skipped', errors: [] };
@@ -25,7 +27,8 @@ export class Results {
       for (const title of mark.args as string[]) {
         const prerequisites = this.#find(title, dependant);
         if (prerequisites.length === 0 && !this.#byTitle?.has(title)) {
-          const hint = didYouMean(title, this.#byTitle?.keys() ?? []) || " Give another test's title or full name.";
+          const hint =
+            didYouMean(title, this.#byTitle?.keys() ?? []) || " Give another test's title or full name.";
           const site = originOf(mark)?.site ?? dependant.test.site;
           throw new UsageError(`mark.depends names "${title}", but this file has no such test.${hint}`, site);
         }

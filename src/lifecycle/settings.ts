@@ -47,7 +47,8 @@ const isBoolean = (value: unknown): boolean => typeof value === 'boolean';
 
 const KINDS: Readonly<Record<string, readonly [(value: unknown) => boolean, string]>> = {
   marks: [
-    (value) => isString(value) || isNames(value) || (isPlainObject(value) && Object.values(value).every(isString)),
+    (value) =>
+      isString(value) || isNames(value) || (isPlainObject(value) && Object.values(value).every(isString)),
     'an expression that selects tests, or the marks to declare: an array of names, or names with descriptions',
   ],
   strictMarks: [isBoolean, 'true or false'],
@@ -65,7 +66,8 @@ function validated(given: unknown): Record<string, unknown> {
   const unknown = unknownKey(given, Object.keys(KINDS), 'setting');
   if (unknown) fail(unknown);
   for (const [key, [accepts, expected]] of Object.entries(KINDS)) {
-    if (given[key] !== undefined && !accepts(given[key])) fail(`"${key}" must be ${expected}, but is ${show(given[key])}.`);
+    if (given[key] !== undefined && !accepts(given[key]))
+      fail(`"${key}" must be ${expected}, but is ${show(given[key])}.`);
   }
   return given;
 }
@@ -91,7 +93,11 @@ export function readSettings(given: unknown, env: Readonly<Record<string, string
   const flags = JSON.parse(env[FLAGS_VARIABLE] ?? '{}') as Flags;
   return {
     flags,
-    marks: readFilter('mark', { '-m': flags.marks, FIXTURE_MARKS: env.FIXTURE_MARKS, [`${PLACE}.marks`]: settings.marks }),
+    marks: readFilter('mark', {
+      '-m': flags.marks,
+      FIXTURE_MARKS: env.FIXTURE_MARKS,
+      [`${PLACE}.marks`]: settings.marks,
+    }),
     keywords: readFilter('keyword', { '-k': flags.keywords }),
     declaredMarks: readDeclaredMarks(settings.marks),
     strictMarks: settings.strictMarks === true,

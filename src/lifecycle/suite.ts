@@ -35,7 +35,10 @@ export interface SuiteHost {
   willSetUp(timeout: number): void;
   /** The instance of a `worker` or `session` fixture. */
   share(order: Order): Work<Instance>;
-  filterWarnings(filters: readonly WarningFilter[], isConcurrent: boolean): { restore: () => void; context?: AsyncResource };
+  filterWarnings(
+    filters: readonly WarningFilter[],
+    isConcurrent: boolean,
+  ): { restore: () => void; context?: AsyncResource };
 }
 
 interface Open {
@@ -64,7 +67,11 @@ export class Suite implements Venue {
   ) {
     this.path = file.title;
     this.realm = host.realm;
-    this.surroundings = { realm: host.realm, observer: host.observer, stragglers: new Stragglers((text) => host.note({ kind: 'warning', text })) };
+    this.surroundings = {
+      realm: host.realm,
+      observer: host.observer,
+      stragglers: new Stragglers((text) => host.note({ kind: 'warning', text })),
+    };
     const { marks, usefixtures, nofixtures } = settings;
     this.planner = new Planner({
       rules: registry.rules,
@@ -104,7 +111,8 @@ export class Suite implements Venue {
     if (!scope) {
       const title = level === this.file ? shortPath(this.path) : level.title;
       const place = { title, name: level.prefix.trimEnd() || title, path: this.path };
-      const result = (): Result | undefined => (this.#closing.has(level) ? this.publicResult(this.results.of(level)) : undefined);
+      const result = (): Result | undefined =>
+        this.#closing.has(level) ? this.publicResult(this.results.of(level)) : undefined;
       const node = placeView(place, this.planner.marksOf(level, Site.builtIn), this.realm, result);
       scope = new Scope(this.surroundings, { node, report: (error) => this.report(error) });
       this.#scopes.set(level, scope);
@@ -158,7 +166,8 @@ export class Suite implements Venue {
     this.#open.delete(attempt);
     attempt.checkStrict();
     if (attempt.of.test.level.hooksNamed('report').length > 0) {
-      for (const error of yield* this.#tellHooks(attempt.of, attempt.node, attempt.verdict, limit)) attempt.fail(error, 'firm');
+      for (const error of yield* this.#tellHooks(attempt.of, attempt.node, attempt.verdict, limit))
+        attempt.fail(error, 'firm');
     }
     attempt.end();
     const { verdict } = attempt;
@@ -171,8 +180,17 @@ export class Suite implements Venue {
     const reason = of.selected ? of.skipped : 'not selected';
     let verdict: Verdict = { status: 'skipped', errors: [], faults: [], reason };
     if (of.test.level.hooksNamed('report').length > 0 && !this.isInterrupted) {
-      const errors = yield* this.#tellHooks(of, new TestView(of, this.path, this.realm), verdict, this.host.defaultTimeout);
-      if (errors.length > 0) verdict = judge(errors.map((error) => ({ error, kind: 'firm' })), undefined);
+      const errors = yield* this.#tellHooks(
+        of,
+        new TestView(of, this.path, this.realm),
+        verdict,
+        this.host.defaultTimeout,
+      );
+      if (errors.length > 0)
+        verdict = judge(
+          errors.map((error) => ({ error, kind: 'firm' })),
+          undefined,
+        );
     }
     this.results.byCase.set(of, verdict);
     return verdict;

@@ -22,16 +22,20 @@ const NONE: readonly never[] = Object.freeze([]);
 const PASSED: Verdict = { status: 'passed', errors: NONE, faults: NONE };
 
 export function judge(all: readonly Fault[], expectation: Expectation | undefined): Verdict {
-  if (all.length === 0) return expectation ? { ...PASSED, reason: expectation.reason, xfail: 'passed' } : PASSED;
+  if (all.length === 0)
+    return expectation ? { ...PASSED, reason: expectation.reason, xfail: 'passed' } : PASSED;
 
   const isEnd = ({ error, kind }: Fault): boolean => kind === 'own' && error instanceof EarlyEnd;
   const isExcused = ({ error, kind }: Fault): boolean =>
     kind !== 'firm' && expectation !== undefined && isExpected(Failure.unwrap(error), expectation.raises);
   const end = all.find(isEnd)?.error as EarlyEnd | undefined;
   const wasCutShort = end !== undefined || all.some((fault) => fault.kind === 'own' && isExcused(fault));
-  const faults = all.filter((fault) => !isEnd(fault) && !isExcused(fault) && !(wasCutShort && fault.kind === 'count'));
+  const faults = all.filter(
+    (fault) => !isEnd(fault) && !isExcused(fault) && !(wasCutShort && fault.kind === 'count'),
+  );
 
-  if (faults.length > 0) return { status: 'failed', errors: faults.map(({ error }) => Failure.unwrap(error)), faults };
+  if (faults.length > 0)
+    return { status: 'failed', errors: faults.map(({ error }) => Failure.unwrap(error)), faults };
   if (end?.kind === 'skip') return { status: 'skipped', errors: NONE, faults, reason: end.reason };
   const errors = all.filter((fault) => !isEnd(fault)).map(({ error }) => Failure.unwrap(error));
   return { status: 'skipped', errors, faults, reason: end?.reason ?? expectation?.reason, xfail: 'failed' };

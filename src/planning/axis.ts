@@ -54,12 +54,18 @@ export function readRows(source: unknown, subject: string, site: Site): readonly
     const isOneShot = (iterator as unknown) === source;
     if (isOneShot) drained.set(source, undefined);
     const read: unknown[] = [];
-    for (let step = iterator.next(); !step.done && read.push(step.value) <= MAX_CASES; ) step = iterator.next();
+    for (let step = iterator.next(); !step.done && read.push(step.value) <= MAX_CASES;)
+      step = iterator.next();
     if (isOneShot) drained.set(source, read);
     items = read;
   }
-  if (!items) throw new UsageError(`The rows of ${subject} come from an iterator that has thrown. Fix that first.`, site);
-  if (items.length > MAX_CASES) throw tooManyCases(`${subject} has more than 1,000,000 rows, or no end`, site);
+  if (!items)
+    throw new UsageError(
+      `The rows of ${subject} come from an iterator that has thrown. Fix that first.`,
+      site,
+    );
+  if (items.length > MAX_CASES)
+    throw tooManyCases(`${subject} has more than 1,000,000 rows, or no end`, site);
   return items;
 }
 
@@ -76,7 +82,16 @@ function readSource(source: unknown, subject: string, site: Site): Pick<Axis, 'i
 export function fixtureAxis({ name, definition }: FixtureStep): Axis {
   const { params, ids, site, timeout } = definition;
   const subject = `fixture "${name}"`;
-  return { names: [name], indirect: [true], form: 'value', ids, subject, site, timeout, ...readSource(params, subject, site) };
+  return {
+    names: [name],
+    indirect: [true],
+    form: 'value',
+    ids,
+    subject,
+    site,
+    timeout,
+    ...readSource(params, subject, site),
+  };
 }
 
 export function markAxis(mark: Mark, fallback: Site): Axis {
@@ -87,7 +102,9 @@ export function markAxis(mark: Mark, fallback: Site): Axis {
   const { args, options } = mark;
   const [first] = args;
   if (args.length === 0 || args.length > 2 || (args.length === 1 && typeof first === 'string')) {
-    fail("Give it names and an array of rows, as in ('a, b', [[1, 2]]), or objects, as in ([{ a: 1, b: 2 }]).");
+    fail(
+      "Give it names and an array of rows, as in ('a, b', [[1, 2]]), or objects, as in ([{ a: 1, b: 2 }]).",
+    );
   }
   const unknown = unknownKey(options, ['ids', 'indirect'], 'option');
   if (unknown) fail(unknown);
@@ -99,14 +116,18 @@ export function markAxis(mark: Mark, fallback: Site): Axis {
     const { items } = readSource(first, 'mark.parametrize', site);
     if (!items) return fail("Rows that are computed need their names first, as in ('a, b', fn).");
     const sample = items[0] instanceof NamedRow ? items[0].value : items[0];
-    if (items.length > 0 && !isPlainObject(sample)) fail(`Without names, each row must be an object, not ${show(sample)}.`);
+    if (items.length > 0 && !isPlainObject(sample))
+      fail(`Without names, each row must be an object, not ${show(sample)}.`);
     names = Object.keys(sample ?? {});
   } else if (typeof first === 'string') {
     names = first.split(',').flatMap((name) => name.trim() || []);
     if (names.length === 1) form = 'value';
   } else names = Array.isArray(first) ? first : [first];
 
-  if (!names.every((name): name is string => typeof name === 'string') || (names.length === 0 && form !== 'object')) {
+  if (
+    !names.every((name): name is string => typeof name === 'string') ||
+    (names.length === 0 && form !== 'object')
+  ) {
     return fail(`The names must be a string such as 'a, b' or an array of strings, but are ${show(first)}.`);
   }
   if (names.includes('request')) fail('The name "request" is taken by the request object. Choose another.');
@@ -114,7 +135,9 @@ export function markAxis(mark: Mark, fallback: Site): Axis {
   const { indirect = false, ids } = options;
   const indirectNames: unknown = typeof indirect === 'boolean' ? (indirect ? names : []) : indirect;
   if (!Array.isArray(indirectNames) || indirectNames.some((name) => !names.includes(name as string))) {
-    return fail(`indirect must be true or a list of its names (${names.join(', ')}), but is ${show(indirect)}.`);
+    return fail(
+      `indirect must be true or a list of its names (${names.join(', ')}), but is ${show(indirect)}.`,
+    );
   }
   const subject = `mark.parametrize("${names.join(', ')}")`;
   const isIndirect = names.map((name) => indirectNames.includes(name) && !name.includes('.'));

@@ -33,7 +33,11 @@ export interface Choice {
 }
 
 /** Where a case has the value of a parameter. */
-export function findChoice(choices: readonly Choice[], name: string, indirect: boolean): [Choice, number] | undefined {
+export function findChoice(
+  choices: readonly Choice[],
+  name: string,
+  indirect: boolean,
+): [Choice, number] | undefined {
   for (const choice of choices) {
     const position = choice.axis.names.indexOf(name);
     if (position >= 0 && choice.axis.indirect[position] === indirect) return [choice, position];
@@ -42,7 +46,10 @@ export function findChoice(choices: readonly Choice[], name: string, indirect: b
 }
 
 /** Copies the chosen values into `target`, by name. */
-export function paramsOf(choices: readonly Choice[], target: Record<string, unknown> = {}): Record<string, unknown> {
+export function paramsOf(
+  choices: readonly Choice[],
+  target: Record<string, unknown> = {},
+): Record<string, unknown> {
   for (const { axis, row } of choices) axis.names.forEach((name, at) => put(target, name, row.values[at]));
   return target;
 }

@@ -26,7 +26,8 @@ interface Branch {
 
 class OverBudget extends Error {}
 
-const keysOf = (axis: Axis): string[] => axis.names.map((name, at) => parameterKey(name, axis.indirect[at] === true));
+const keysOf = (axis: Axis): string[] =>
+  axis.names.map((name, at) => parameterKey(name, axis.indirect[at] === true));
 const parametersOf = (graph: Graph): string[] =>
   graph.steps.flatMap((step) => (step.kind === 'parameter' ? parameterKey(step.name, step.indirect) : []));
 
@@ -47,7 +48,9 @@ export class Expansion {
     private readonly budget: number,
   ) {
     this.#test = draft.test;
-    this.#replansEachRow = draft.test.level.autouse.some(({ autouse }) => JSON.stringify(autouse).includes('"param"'));
+    this.#replansEachRow = draft.test.level.autouse.some(({ autouse }) =>
+      JSON.stringify(autouse).includes('"param"'),
+    );
   }
 
   *run(): Work<Case[]> {
@@ -56,13 +59,18 @@ export class Expansion {
       yield* this.#expand({ choices: [], pending: axes.map((axis, slot) => ({ axis, slot })), marks, graph });
       this.#checkAllUsed();
     } catch (error) {
-      const tooMany = (): UsageError => tooManyCases(`Test "${this.#test.title}" has too many cases`, this.#test.site);
-      return [this.planner.placeholder(this.draft, { error: error instanceof OverBudget ? tooMany() : error })];
+      const tooMany = (): UsageError =>
+        tooManyCases(`Test "${this.#test.title}" has too many cases`, this.#test.site);
+      return [
+        this.planner.placeholder(this.draft, { error: error instanceof OverBudget ? tooMany() : error }),
+      ];
     }
     // Different rows can join into the same id: "a-b" with "c", and "a" with "b-c".
     const named = this.#cases.filter((each) => each.id !== undefined);
     if (named.some((each) => each.choices.length > 1)) {
-      numberDuplicates(named.map((each) => each.id as string)).forEach((id, at) => ((named[at] as Case).id = id));
+      numberDuplicates(named.map((each) => each.id as string)).forEach(
+        (id, at) => ((named[at] as Case).id = id),
+      );
     }
     return this.#cases;
   }
@@ -71,7 +79,8 @@ export class Expansion {
     let next = branch.pending[0] as Slotted;
     let rows: readonly Row[];
     try {
-      const isWanted = !this.#test.inactive && branch.marks.skipReason === undefined && this.planner.maySelect(branch.marks);
+      const isWanted =
+        !this.#test.inactive && branch.marks.skipReason === undefined && this.planner.maySelect(branch.marks);
       if (isWanted) next = this.#firstReady(next, branch, []);
       if (next.axis.items) rows = this.planner.rows(next.axis, this.#test.level);
       else if (isWanted) rows = yield* this.#computeRows(next.axis, branch);
@@ -123,7 +132,11 @@ export class Expansion {
   }
 
   #rowsGraph(axis: Axis, branch: Branch): Graph {
-    const graph = this.planner.needs.graph(this.#test.level, axis.wants, shapeOf(this.draft.markAxes, branch.choices));
+    const graph = this.planner.needs.graph(
+      this.#test.level,
+      axis.wants,
+      shapeOf(this.draft.markAxes, branch.choices),
+    );
     this.#graphs.add(graph);
     return graph;
   }
@@ -134,7 +147,10 @@ export class Expansion {
     if (axis.wants.length === 0) return wanted;
     if (waiting.includes(axis)) {
       const loop = [...waiting.slice(waiting.indexOf(axis)), axis].map(({ subject }) => subject).join(' -> ');
-      throw new UsageError(`Rows depend on each other in a cycle: ${loop}. Remove one of these dependencies.`, axis.site);
+      throw new UsageError(
+        `Rows depend on each other in a cycle: ${loop}. Remove one of these dependencies.`,
+        axis.site,
+      );
     }
     const graph = this.#rowsGraph(axis, branch);
     const needed = parametersOf(graph);
@@ -147,7 +163,10 @@ export class Expansion {
   *#computeRows(axis: Axis, branch: Branch): Work<readonly Row[]> {
     const graph = this.#rowsGraph(axis, branch);
     if (graph.problem) throw graph.problem(`the rows of ${axis.subject}`, axis.site);
-    return yield* this.planner.computedRows(axis, new Case(this.#test, undefined, branch.choices, branch.marks, graph));
+    return yield* this.planner.computedRows(
+      axis,
+      new Case(this.#test, undefined, branch.choices, branch.marks, graph),
+    );
   }
 
   #emit({ choices, marks, graph }: Branch): Case {

@@ -117,7 +117,9 @@ export class Graph {
     const asker = askers.at(-1);
     const step = this.#resolve(want, asker);
     const waiting = inOrder([step]).find((needed) => askers.includes(needed as FixtureStep));
-    const problem = waiting ? this.#cycle(waiting, pathBetween(step, waiting)) : asker && mismatch(asker, step, want);
+    const problem = waiting
+      ? this.#cycle(waiting, pathBetween(step, waiting))
+      : asker && mismatch(asker, step, want);
     for (const each of askers) this.#leave(each);
     return problem ? { ...node(want.name), kind: 'missing', problem } : step;
   }
@@ -162,7 +164,14 @@ export class Graph {
 
     const { definition, level } = found;
     const block = level.kind === 'describe' ? level : this.level.topBlock;
-    const step: FixtureStep = { ...node(name), kind: 'fixture', definition, block, param: undefined, options: [] };
+    const step: FixtureStep = {
+      ...node(name),
+      kind: 'fixture',
+      definition,
+      block,
+      param: undefined,
+      options: [],
+    };
     chain[depth] = step;
     this.#resolved.set(name, chain);
     const fault = this.opened ? definition.problem : definitionProblem(found);
@@ -170,7 +179,8 @@ export class Graph {
 
     this.#enter(step);
     for (const wanted of definition.wants) {
-      if (wanted.name !== 'request') step.inputs.set(wanted.name, link(step, this.#resolve(wanted, step), wanted));
+      if (wanted.name !== 'request')
+        step.inputs.set(wanted.name, link(step, this.#resolve(wanted, step), wanted));
     }
     if (definition.params !== undefined || this.shape.indirect.includes(name)) {
       step.param = link(step, this.#parameter(name, true, step));
@@ -202,7 +212,8 @@ export class Graph {
     if (step) return step;
     this.#parameters.set(key, (step = { ...node(name), kind: 'parameter', indirect }));
     this.#enter(step);
-    for (const want of this.shape.links.get(key) ?? []) step.inputs.set(want.name, link(step, this.#resolve(want, asker)));
+    for (const want of this.shape.links.get(key) ?? [])
+      step.inputs.set(want.name, link(step, this.#resolve(want, asker)));
     this.#leave(step);
     return step;
   }
@@ -210,8 +221,10 @@ export class Graph {
   #unknown({ name, site }: Want, asker: FixtureStep | undefined): Problem {
     return (subject, subjectSite) => {
       const hint =
-        didYouMean(name, [...this.shape.direct, ...this.level.names, 'request'].filter((known) => known !== name)) ||
-        ` Define it with fixture('${name}', ...) in the test file or a conftest above it.`;
+        didYouMean(
+          name,
+          [...this.shape.direct, ...this.level.names, 'request'].filter((known) => known !== name),
+        ) || ` Define it with fixture('${name}', ...) in the test file or a conftest above it.`;
       const by = asker ? `fixture ${describe(asker)}, for ${subject}` : `${subject} (${String(subjectSite)})`;
       const place = site ?? asker?.definition.site ?? subjectSite;
       return new UsageError(`Fixture "${name}" is not defined.${hint}\n  needed by ${by}`, place);

@@ -17,9 +17,11 @@ export function escapeId(text: string): string {
 
 /** The id of a value that speaks for itself. */
 export function idOf(value: unknown): string | undefined {
-  if (typeof value === 'function') return (typeof value.name === 'string' && escapeId(value.name)) || undefined;
+  if (typeof value === 'function')
+    return (typeof value.name === 'string' && escapeId(value.name)) || undefined;
   if (value instanceof Reference) return escapeId(value.label) || undefined;
-  if (typeof value === 'object' && value !== null) return types.isRegExp(value) ? escapeId(value.source) : undefined;
+  if (typeof value === 'object' && value !== null)
+    return types.isRegExp(value) ? escapeId(value.source) : undefined;
   return Object.is(value, -0) ? '-0' : escapeId(String(value));
 }
 

@@ -46,7 +46,10 @@ export class Level {
 
   /** Outermost first, and in each level as defined. */
   get autouse(): readonly Definition[] {
-    return (this.#autouse ??= [...(this.parent?.autouse ?? []), ...this.definitions.filter((d) => d.autouse)]);
+    return (this.#autouse ??= [
+      ...(this.parent?.autouse ?? []),
+      ...this.definitions.filter((d) => d.autouse),
+    ]);
   }
 
   /** The names of all visible fixtures, outermost first. */
@@ -63,7 +66,10 @@ export class Level {
       const patterns = levels
         .flatMap((level) => level.#defined(''))
         .filter(({ definition }) => name.search(definition.pattern as RegExp) >= 0);
-      this.#candidates.set(name, (found = [...levels.flatMap((level) => (name ? level.#defined(name) : [])), ...patterns]));
+      this.#candidates.set(
+        name,
+        (found = [...levels.flatMap((level) => (name ? level.#defined(name) : [])), ...patterns]),
+      );
     }
     return found;
   }

@@ -32,7 +32,9 @@ export const BUILT_IN_MARKS: ReadonlyMap<string, BuiltIn> = new Map<string, Buil
       usage: 'skip(reason?)',
       description: 'Skips the test; no fixture is set up.',
       refuses: ({ args, options }) =>
-        args.length > 1 || !isText(args[0]) ? 'For a condition, use mark.skipif.' : unknownKey(options, ['reason'], 'option'),
+        args.length > 1 || !isText(args[0])
+          ? 'For a condition, use mark.skipif.'
+          : unknownKey(options, ['reason'], 'option'),
     },
     skipif: {
       usage: 'skipif(condition, reason?)',
@@ -45,7 +47,8 @@ export const BUILT_IN_MARKS: ReadonlyMap<string, BuiltIn> = new Map<string, Buil
       refuses: ({ args, options }) =>
         args.length > 1 ||
         (args.length === 1 && typeof args[0] !== 'string') ||
-        (unknownKey(options, ['condition', 'reason', 'raises', 'run', 'strict'], 'option') ?? raisesProblem(options.raises)),
+        (unknownKey(options, ['condition', 'reason', 'raises', 'run', 'strict'], 'option') ??
+          raisesProblem(options.raises)),
     },
     usefixtures: {
       usage: 'usefixtures(...namesOrHandles)',
@@ -107,7 +110,9 @@ export class MarkRules {
       ? 'That name is built in. Choose another.'
       : unknownKey(options, ['description', 'implies'], 'option');
     if (problem) throw new UsageError(`mark.define("${name}") is not valid. ${problem}`);
-    const implied = [options.implies].flat().map((item) => (typeof item === 'string' ? createCallableMark(item) : item));
+    const implied = [options.implies]
+      .flat()
+      .map((item) => (typeof item === 'string' ? createCallableMark(item) : item));
     this.declared.set(name, { name, description: options.description, implies: toMarks(implied), site });
     return createCallableMark(name);
   }
@@ -135,7 +140,10 @@ export class MarkRules {
       if (!cause) return;
       const given = showAll(hasOptions(mark) ? [...mark.args, mark.options] : mark.args);
       const detail = cause === true ? '' : `${cause} `;
-      throw new UsageError(`mark.${name}(${given}) is not valid. ${detail}Write mark.${builtIn.usage}.`, site);
+      throw new UsageError(
+        `mark.${name}(${given}) is not valid. ${detail}Write mark.${builtIn.usage}.`,
+        site,
+      );
     }
     const meant = nearMiss(name);
     if (meant) throw new UsageError(`There is no built-in mark "${name}". Did you mean "${meant}"?`, site);
@@ -161,7 +169,8 @@ export function createMarkFactory(rules: MarkRules, markAll: (marks: readonly Ma
     {
       get(_, name): unknown {
         // Promises, serializers and mocking tools probe objects for these.
-        if (typeof name !== 'string' || /^([_$@]|then$|toJSON$|asymmetricMatch$)/.test(name)) return undefined;
+        if (typeof name !== 'string' || /^([_$@]|then$|toJSON$|asymmetricMatch$)/.test(name))
+          return undefined;
         if (!members.has(name)) members.set(name, createCallableMark(name));
         return members.get(name);
       },

@@ -27,7 +27,12 @@ function readConditional(mark: Mark): Conditional {
   const site = originOf(mark)?.site;
   const { names, problem } = readNames(given as UserFunction);
   if (problem) throw new UsageError(`The condition of mark.${name} ${problem}`, site);
-  return { mark, reason, condition: given as UserFunction, wants: names.map((asked) => ({ name: asked, site })) };
+  return {
+    mark,
+    reason,
+    condition: given as UserFunction,
+    wants: names.map((asked) => ({ name: asked, site })),
+  };
 }
 
 /** The marks on a block, test or case, with those it inherits. Immutable, so that cases can share one. */

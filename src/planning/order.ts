@@ -7,7 +7,9 @@ import type { Level } from './level';
 /** The `order` of a case, leaving out that of its blocks: theirs places the block. */
 export function placeOfCase({ marks, test }: Case): number | undefined {
   const mark = marks.find('order');
-  return mark && !test.level.lineage.some((level) => level.marks.includes(mark)) ? (mark.args[0] as number) : undefined;
+  return mark && !test.level.lineage.some((level) => level.marks.includes(mark))
+    ? (mark.args[0] as number)
+    : undefined;
 }
 
 export function placeOfBlock(level: Level): number | undefined {
@@ -55,7 +57,9 @@ function keysOf(each: Case, takers: Map<ParameterStep, FixtureStep>): string[][]
       const found = findChoice([choice], parameter.name, parameter.indirect);
       if (!found) continue;
       const holder = definition.scope === 'describe' && block ? identityOf(block) : '';
-      (keys[WIDTH[definition.scope]] ??= []).push(`${holder}:${parameter.name}=${dataKey(choice.row.values[found[1]])}`);
+      (keys[WIDTH[definition.scope]] ??= []).push(
+        `${holder}:${parameter.name}=${dataKey(choice.row.values[found[1]])}`,
+      );
     }
   }
   return keys;

@@ -57,7 +57,11 @@ export class Planner {
   marksOf(level: Level | undefined, site: Site): MarkSet {
     if (!level) return MarkSet.empty;
     let marks = this.#levelMarks.get(level);
-    if (!marks) this.#levelMarks.set(level, (marks = this.withMarks(this.marksOf(level.parent, site), level.marks, level, site)));
+    if (!marks)
+      this.#levelMarks.set(
+        level,
+        (marks = this.withMarks(this.marksOf(level.parent, site), level.marks, level, site)),
+      );
     return marks;
   }
 
@@ -66,7 +70,9 @@ export class Planner {
     const { rules } = this.host;
     return base.with(rules.withImplied(marks), (mark) => {
       rules.check(mark, level, site);
-      const unknown = mark.name === 'nofixtures' && mark.args.find((arg) => typeof arg === 'string' && !this.host.isDefined(arg));
+      const unknown =
+        mark.name === 'nofixtures' &&
+        mark.args.find((arg) => typeof arg === 'string' && !this.host.isDefined(arg));
       if (typeof unknown !== 'string') return;
       const hint = didYouMean(unknown, level.names) || ' Remove the name.';
       throw new UsageError(`nofixtures names the fixture "${unknown}", which is not defined.${hint}`, site);
@@ -78,21 +84,37 @@ export class Planner {
     const late = marks.find((mark) => mark.name === 'parametrize');
     if (!late) return this.withMarks(base, marks, level, site);
     return base.with([late], () => {
-      throw new UsageError("A row or a finished case cannot be parametrized. Put the mark on the test, or add it in hook('generate').", site);
+      throw new UsageError(
+        "A row or a finished case cannot be parametrized. Put the mark on the test, or add it in hook('generate').",
+        site,
+      );
     });
   }
 
   /** `marks` are the test's own, with those that `generate` hooks have added so far. */
   draft(test: DeclaredTest, own: readonly Mark[] = test.marks): Draft {
     const marks = this.withMarks(this.marksOf(test.level, test.site), own, test.level, test.site);
-    const bare = (): Draft => ({ test, marks, graph: this.needs.graph(test.level, NONE), markAxes: NONE, axes: NONE });
+    const bare = (): Draft => ({
+      test,
+      marks,
+      graph: this.needs.graph(test.level, NONE),
+      markAxes: NONE,
+      axes: NONE,
+    });
     if (test.isTodo) return bare();
     try {
-      if (test.unreadable && !marks.optsOut) throw new UsageError(`Test "${test.title}" ${test.unreadable}`, test.site);
+      if (test.unreadable && !marks.optsOut)
+        throw new UsageError(`Test "${test.title}" ${test.unreadable}`, test.site);
       const markAxes = this.#axesOfMarks(marks, test);
       const graph = this.needs.ofTest(test, marks, shapeOf(markAxes, NONE));
       const fixtureAxes = this.#axesOfGraph(graph);
-      return { test, marks, graph, markAxes, axes: markAxes.length === 0 ? fixtureAxes : [...fixtureAxes, ...markAxes] };
+      return {
+        test,
+        marks,
+        graph,
+        markAxes,
+        axes: markAxes.length === 0 ? fixtureAxes : [...fixtureAxes, ...markAxes],
+      };
     } catch (error) {
       return { ...bare(), problem: { error } };
     }
@@ -116,12 +138,14 @@ export class Planner {
     if (problem) return [this.placeholder(draft, problem)];
     if (axes.length === 0) return [new Case(test, undefined, NONE, marks, graph)];
     const empty = axes.find((axis) => axis.items?.length === 0);
-    if (empty) return [Object.assign(this.placeholder(draft), { skipReason: `${empty.subject} has no rows` })];
+    if (empty)
+      return [Object.assign(this.placeholder(draft), { skipReason: `${empty.subject} has no rows` })];
 
     const size = sizeOf(draft);
     try {
       if (size > MAX_CASES) throw tooManyCases(`Test "${test.title}" has ${count(size, 'case')}`, test.site);
-      if (total > MAX_CASES) throw tooManyCases(`The tests of this file have ${count(total, 'case')}`, test.site);
+      if (total > MAX_CASES)
+        throw tooManyCases(`The tests of this file have ${count(total, 'case')}`, test.site);
       for (const axis of axes) if (axis.items) this.rows(axis, test.level);
     } catch (error) {
       return [this.placeholder(draft, { error })];
@@ -138,7 +162,8 @@ export class Planner {
   addMarks(target: Case, marks: readonly Mark[], site: Site): void {
     const { test, choices } = target;
     target.marks = this.withLateMarks(target.marks, marks, test, site);
-    if (!target.isPlaceholder) target.graph = this.needs.ofTest(test, target.marks, target.graph.shape, () => paramsOf(choices));
+    if (!target.isPlaceholder)
+      target.graph = this.needs.ofTest(test, target.marks, target.graph.shape, () => paramsOf(choices));
   }
 
   maySelect(marks: MarkSet): boolean {
@@ -190,7 +215,10 @@ export class Planner {
       this.#markAxes.set(mark, axis);
       for (const name of axis.names) {
         if (names.has(name)) {
-          throw new UsageError(`The parameter "${name}" is given twice for test "${test.title}". Remove or rename one.`, axis.site);
+          throw new UsageError(
+            `The parameter "${name}" is given twice for test "${test.title}". Remove or rename one.`,
+            axis.site,
+          );
         }
         names.add(name);
       }
@@ -201,7 +229,9 @@ export class Planner {
   #axesOfGraph(graph: Graph): readonly Axis[] {
     let axes = this.#graphAxes.get(graph);
     if (!axes) {
-      const own = graph.parametrized.filter(({ name, definition }) => !graph.shape.indirect.includes(name) && !definition.problem);
+      const own = graph.parametrized.filter(
+        ({ name, definition }) => !graph.shape.indirect.includes(name) && !definition.problem,
+      );
       this.#graphAxes.set(graph, (axes = own.map((step) => this.fixtureAxis(step))));
     }
     return axes;

@@ -25,10 +25,15 @@ function valuesOf(row: unknown, index: number, { form, names, subject, site }: A
   if (form === 'array') {
     const remedy = `Give each row an array with one value for each of ${names.join(', ')}.`;
     if (!Array.isArray(row)) return fail(`is not an array. ${remedy}`);
-    if (row.length !== names.length) fail(`has ${count(row.length, 'value')} for ${count(names.length, 'name')}. ${remedy}`);
+    if (row.length !== names.length)
+      fail(`has ${count(row.length, 'value')} for ${count(names.length, 'name')}. ${remedy}`);
     return row as unknown[];
   }
-  if (!isPlainObject(row) || Object.keys(row).length !== names.length || !names.every((name) => Object.hasOwn(row, name))) {
+  if (
+    !isPlainObject(row) ||
+    Object.keys(row).length !== names.length ||
+    !names.every((name) => Object.hasOwn(row, name))
+  ) {
     return fail(`does not have the keys of the first row. Give each row exactly ${names.join(', ')}.`);
   }
   return names.map((name) => row[name]);
@@ -43,8 +48,13 @@ function checkedId(id: unknown, index: number, { subject, site }: Axis): string 
 
 function defaultId(values: readonly unknown[], index: number, { ids, names }: Axis): string {
   const parts = values.map((value, position) => {
-    const chosen: unknown = typeof ids === 'function' ? (ids as (...args: unknown[]) => unknown)(value, index) : undefined;
-    return (chosen === undefined || chosen === null ? undefined : idOf(chosen)) ?? idOf(value) ?? `${names[position]}${index}`;
+    const chosen: unknown =
+      typeof ids === 'function' ? (ids as (...args: unknown[]) => unknown)(value, index) : undefined;
+    return (
+      (chosen === undefined || chosen === null ? undefined : idOf(chosen)) ??
+      idOf(value) ??
+      `${names[position]}${index}`
+    );
   });
   return parts.length === 1 ? (parts[0] as string) : parts.join('-');
 }
@@ -65,7 +75,10 @@ export function buildRows(axis: Axis, given: readonly unknown[], level: Level): 
 
   if (ids !== undefined && typeof ids !== 'function') {
     if (!Array.isArray(ids)) {
-      throw new UsageError(`The ids of ${subject} must be an array or a function, but are ${show(ids)}.`, site);
+      throw new UsageError(
+        `The ids of ${subject} must be an array or a function, but are ${show(ids)}.`,
+        site,
+      );
     }
     if (ids.length !== items.length) {
       throw new UsageError(
@@ -89,7 +102,13 @@ export function buildRows(axis: Axis, given: readonly unknown[], level: Level): 
     }
     const chosen = named?.id ?? (Array.isArray(ids) ? (ids[index] as unknown) : undefined);
     const id = checkedId(chosen, index, axis) ?? defaultId(values, index, axis);
-    return { values, id, index, marks: named?.marks ?? NO_MARKS, hasReferences: referencesIn(values).length > 0 };
+    return {
+      values,
+      id,
+      index,
+      marks: named?.marks ?? NO_MARKS,
+      hasReferences: referencesIn(values).length > 0,
+    };
   });
   numberDuplicates(rows.map((row) => row.id)).forEach((id, index) => ((rows[index] as Row).id = id));
   return rows;

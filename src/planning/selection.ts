@@ -33,19 +33,32 @@ function hasMark(term: Term, marks: readonly Mark[]): boolean {
   );
 }
 
-export function matchesMarks(expression: Expression, marks: readonly Mark[], params: () => Record<string, unknown>): boolean {
-  return evaluate(expression, (term) => (isOnParameters(term) ? hasEntries(term, params()) : hasMark(term, marks))) === true;
+export function matchesMarks(
+  expression: Expression,
+  marks: readonly Mark[],
+  params: () => Record<string, unknown>,
+): boolean {
+  return (
+    evaluate(expression, (term) =>
+      isOnParameters(term) ? hasEntries(term, params()) : hasMark(term, marks),
+    ) === true
+  );
 }
 
 /** Whether a test can still match once its rows have added marks and parameters. */
 export function mayMatchMarks(expression: Expression, marks: readonly Mark[]): boolean {
-  return evaluate(expression, (term) => (!isOnParameters(term) && hasMark(term, marks)) || undefined) !== false;
+  return (
+    evaluate(expression, (term) => (!isOnParameters(term) && hasMark(term, marks)) || undefined) !== false
+  );
 }
 
 /** As `-t` sees it: `@slow`, `@key(T-1)`, `@device(serial=1)`. */
 export function markLabel({ name, args, options }: Mark): string {
   const text = (value: unknown): string => (isObject(value) ? '…' : String(value));
-  const parts = [...args.map(text), ...Object.entries(options).map(([key, value]) => `${key}=${text(value)}`)];
+  const parts = [
+    ...args.map(text),
+    ...Object.entries(options).map(([key, value]) => `${key}=${text(value)}`),
+  ];
   return parts.length === 0 || BUILT_IN_MARKS.has(name) ? `@${name}` : `@${name}(${parts.join(', ')})`;
 }
 
@@ -79,7 +92,10 @@ export function namePatternFilter(source: string): (candidate: Case) => boolean 
     if (matches([candidate.name, ...labels].join(' '))) return true;
     if (mayIgnoreId && (matches(candidate.name) || matches(candidate.baseName))) return true;
     // The case that was asked for may be among those that could not be worked out.
-    return candidate.isPlaceholder && pasted.replaceAll('\\', '').includes(`${candidate.test.title.toLowerCase()} [`);
+    return (
+      candidate.isPlaceholder &&
+      pasted.replaceAll('\\', '').includes(`${candidate.test.title.toLowerCase()} [`)
+    );
   };
 }
 
@@ -90,18 +106,26 @@ export interface Selection {
 }
 
 /** Deselects the cases that do not match, and says which of the filters matched anything. */
-export function select(cases: readonly Case[], { marks, keywords, namePattern }: Selection): (keyof Selection)[] {
+export function select(
+  cases: readonly Case[],
+  { marks, keywords, namePattern }: Selection,
+): (keyof Selection)[] {
   const filters = new Map<keyof Selection, (candidate: Case) => boolean>();
   if (marks) {
     filters.set('marks', (candidate) => {
       const { closest } = candidate.marks;
       // What failed to be worked out might have matched, and its error must not get lost.
-      if (candidate.marks.problem ?? (candidate.isPlaceholder && candidate.problem)) return mayMatchMarks(marks, closest);
+      if (candidate.marks.problem ?? (candidate.isPlaceholder && candidate.problem))
+        return mayMatchMarks(marks, closest);
       return matchesMarks(marks, closest, () => paramsOf(candidate.choices));
     });
   }
   if (keywords) {
-    filters.set('keywords', ({ name }) => evaluate(keywords, (term) => name.toLowerCase().includes(term.name.toLowerCase())) === true);
+    filters.set(
+      'keywords',
+      ({ name }) =>
+        evaluate(keywords, (term) => name.toLowerCase().includes(term.name.toLowerCase())) === true,
+    );
   }
   if (namePattern) filters.set('namePattern', namePatternFilter(namePattern));
 

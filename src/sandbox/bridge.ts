@@ -15,8 +15,17 @@ export function findBridge(): Bridge | undefined {
   return Reflect.get(globalThis, BRIDGE) as Bridge | undefined;
 }
 
-export const JEST_FUNCTIONS = ['test', 'it', 'describe', 'expect', 'beforeAll', 'beforeEach', 'afterEach', 'afterAll'] as const;
+export const JEST_FUNCTIONS = [
+  'test',
+  'it',
+  'describe',
+  'expect',
+  'beforeAll',
+  'beforeEach',
+  'afterEach',
+  'afterAll',
+] as const;
 
 export const MISSING_PRESET =
   'fixture-preset is not active in this file. Set preset: "fixture-preset" in the Jest configuration ' +
-  '(in each project, if there are several), and remove any testRunner setting, which replaces the preset\'s.';
+  "(in each project, if there are several), and remove any testRunner setting, which replaces the preset's.";

@@ -11,6 +11,7 @@ import { isFlag } from './flags';
 import type { Environment, ProjectConfig, Runtime } from './jest-types';
 
 const ENTRY_POINT = path.resolve(__dirname, '../index.js');
+const TESTING = path.resolve(__dirname, '../testing.js');
 
 export interface Furnished {
   readonly settings: Settings;
@@ -25,14 +26,22 @@ export type Services = Pick<Sandbox, 'runFolder' | 'note'> & Pick<ApiHost, 'open
 /** `await using` needs these, and a sandbox on Node 20 may lack them. */
 function addDisposeSymbols(sandboxSymbol: SymbolConstructor): void {
   for (const name of ['dispose', 'asyncDispose'] as const) {
-    if (!(name in sandboxSymbol)) Object.defineProperty(sandboxSymbol, name, { value: Symbol[name], configurable: true, writable: true });
+    if (!(name in sandboxSymbol))
+      Object.defineProperty(sandboxSymbol, name, { value: Symbol[name], configurable: true, writable: true });
   }
 }
 
 /** Makes the package's functions available inside a sandbox. `from` is a file of the user's project. */
-export function furnish({ global }: Environment, runtime: Runtime, config: ProjectConfig, from: string, services: Services): Furnished {
+export function furnish(
+  { global }: Environment,
+  runtime: Runtime,
+  config: ProjectConfig,
+  from: string,
+  services: Services,
+): Furnished {
   const settings = readSettings(config.testEnvironmentOptions.fixturePreset, process.env);
-  const jest = (): ReturnType<Sandbox['jest']> => (runtime.requireModuleOrMock(from, '@jest/globals') as { jest: ReturnType<Sandbox['jest']> }).jest;
+  const jest = (): ReturnType<Sandbox['jest']> =>
+    (runtime.requireModuleOrMock(from, '@jest/globals') as { jest: ReturnType<Sandbox['jest']> }).jest;
   const registry = new Registry(settings, builtInFixtures({ global, jest, ...services }));
   const api: Record<string, unknown> = createApi({
     registry,
@@ -55,16 +64,25 @@ export function furnish({ global }: Environment, runtime: Runtime, config: Proje
   Object.defineProperty(global, BRIDGE, { value: bridge, configurable: true });
   addDisposeSymbols(global.Symbol);
   // As an explicit mock, the entry point escapes `automock` and need not be loaded for each file.
-  runtime.setMock(from, ENTRY_POINT, () =>
-    Object.defineProperties({}, { ...Object.getOwnPropertyDescriptors(api), __esModule: { value: true }, openFixture: {} }),
-  );
+  runtime.setMock(from, ENTRY_POINT, () => {
+    const exported = Object.getOwnPropertyDescriptors(api);
+    delete exported.openFixture;
+    return Object.defineProperties({}, { ...exported, __esModule: { value: true } });
+  });
+  if (config.automock)
+    runtime.setMock(from, TESTING, () => ({ ...(require(TESTING) as object), openFixture: api.openFixture }));
 
   const loader: Loader = {
-    load: (file) => (runtime.unstable_shouldLoadAsEsm(file) ? runtime.unstable_importModule(file) : void runtime.requireModule(file)),
+    load: (file) =>
+      runtime.unstable_shouldLoadAsEsm(file)
+        ? runtime.unstable_importModule(file)
+        : void runtime.requireModule(file),
     resolve(importer, specifier) {
       try {
         // The sandbox's own `require.resolve` follows `moduleNameMapper`.
-        return (runtime.requireModule(importer, 'module') as { createRequire: typeof createRequire }).createRequire(importer).resolve(specifier);
+        return (runtime.requireModule(importer, 'module') as { createRequire: typeof createRequire })
+          .createRequire(importer)
+          .resolve(specifier);
       } catch {
         return undefined;
       }
@@ -72,5 +90,22 @@ export function furnish({ global }: Environment, runtime: Runtime, config: Proje
   };
   // Taken now, before a test's fake timers replace `Date`.
   const { Object: object, Array, Map, Set, Date, RegExp, Error, Promise, AbortController } = global;
-  return { settings, registry, loader, bridge, realm: { Object: object, Array, Map, Set, Date, RegExp, Error, Promise, AbortController, globalThis: global } };
+  return {
+    settings,
+    registry,
+    loader,
+    bridge,
+    realm: {
+      Object: object,
+      Array,
+      Map,
+      Set,
+      Date,
+      RegExp,
+      Error,
+      Promise,
+      AbortController,
+      globalThis: global,
+    },
+  };
 }

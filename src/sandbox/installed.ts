@@ -25,7 +25,8 @@ const manifests = new Map<string, string>();
 function manifestOf(name: PackageName | 'jest'): string {
   let manifest = manifests.get(name);
   if (!manifest) {
-    manifest = name === 'jest' ? require.resolve('jest/package.json') : resolveFromJest(name, '/package.json');
+    manifest =
+      name === 'jest' ? require.resolve('jest/package.json') : resolveFromJest(name, '/package.json');
     manifests.set(name, manifest);
   }
   return manifest;

@@ -15,9 +15,13 @@ export function stackMapper(runtime: Runtime): (error: Error, calls: NodeJS.Call
   const describe = (call: NodeJS.CallSite): string => {
     const text = (call as { toString(): string }).toString();
     const [file, line, column] = [call.getFileName(), call.getLineNumber(), call.getColumnNumber()];
-    const entry: Partial<SourceMapping> | undefined = file && line && column ? mapOf(file)?.findEntry(line - 1, column - 1) : undefined;
+    const entry: Partial<SourceMapping> | undefined =
+      file && line && column ? mapOf(file)?.findEntry(line - 1, column - 1) : undefined;
     if (entry?.originalLine === undefined) return text;
-    return text.replace(`:${line}:${column}`, `:${entry.originalLine + 1}:${(entry.originalColumn ?? 0) + 1}`);
+    return text.replace(
+      `:${line}:${column}`,
+      `:${entry.originalLine + 1}:${(entry.originalColumn ?? 0) + 1}`,
+    );
   };
   return (error, calls) => [Error.prototype.toString.call(error), ...calls.map(describe)].join('\n    at ');
 }

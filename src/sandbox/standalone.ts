@@ -14,7 +14,9 @@ function createStandaloneApi(): Record<string, unknown> {
   const refuse = (): never => {
     throw new UsageError(MISSING_PRESET);
   };
-  const unavailable: object = new Proxy(refuse, { get: (target, key): unknown => Reflect.get(target, key) ?? (key === 'then' ? undefined : unavailable) });
+  const unavailable: object = new Proxy(refuse, {
+    get: (target, key): unknown => Reflect.get(target, key) ?? (key === 'then' ? undefined : unavailable),
+  });
   const api = createApi({
     registry,
     settings,
@@ -29,7 +31,10 @@ function createStandaloneApi(): Record<string, unknown> {
     }),
   });
   // Under Jest without the preset, an autouse fixture or a hook would silently never run.
-  const inert = 'jest-symbol-do-not-touch' in globalThis || Symbol.for('jest-native-now') in globalThis ? ['fixture', 'hook'] : [];
+  const inert =
+    'jest-symbol-do-not-touch' in globalThis || Symbol.for('jest-native-now') in globalThis
+      ? ['fixture', 'hook']
+      : [];
   return { ...api, ...Object.fromEntries([...JEST_FUNCTIONS, ...inert].map((name) => [name, unavailable])) };
 }
 

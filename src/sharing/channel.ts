@@ -37,7 +37,7 @@ export class Channel<Remote extends Methods<Remote>> {
     this.closed = new Promise((resolve) => {
       socket.on('close', () => {
         this.isClosed = true;
-        for (const { reject } of this.#waiting.values()) reject(new ChannelClosed());
+        for (const waiting of this.#waiting.values()) waiting.reject(new ChannelClosed());
         this.#waiting.clear();
         resolve();
       });
@@ -62,7 +62,10 @@ export class Channel<Remote extends Methods<Remote>> {
       () => 'done' as const,
     );
     for (;;) {
-      const answered = this.#call('ping', undefined).then(() => sleep(PING_INTERVAL, 'alive' as const, { ref: false }), () => done);
+      const answered = this.#call('ping', undefined).then(
+        () => sleep(PING_INTERVAL, 'alive' as const, { ref: false }),
+        () => done,
+      );
       const state = await limited<string>(Promise.race([done, answered]), patience(), () => 'silent');
       if (state !== 'alive') return state === 'done';
     }
@@ -114,7 +117,10 @@ export class Channel<Remote extends Methods<Remote>> {
       const { method, argument } = message;
       try {
         const handler = Reflect.get(this.handlers, method) as (argument: unknown) => unknown;
-        this.#write({ id, result: method === 'ping' ? undefined : await handler.call(this.handlers, argument) });
+        this.#write({
+          id,
+          result: method === 'ping' ? undefined : await handler.call(this.handlers, argument),
+        });
       } catch (error) {
         this.#write({ id, error: packError(error) });
       }

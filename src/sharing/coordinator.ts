@@ -16,7 +16,8 @@ export interface ProjectContext {
 
 /** The settings that decide what a conftest's code means. */
 function keyOf(config: ProjectConfig): string {
-  const { transform, moduleNameMapper, modulePaths, resolver, globals, setupFiles, testEnvironmentOptions } = config;
+  const { transform, moduleNameMapper, modulePaths, resolver, globals, setupFiles, testEnvironmentOptions } =
+    config;
   const { options } = (testEnvironmentOptions.fixturePreset ?? {}) as { options?: unknown };
   const parts = [transform, moduleNameMapper, modulePaths, resolver, globals, setupFiles, options];
   return createHash('sha256').update(JSON.stringify(parts)).digest('hex');
@@ -54,11 +55,18 @@ export class Coordinator {
 
   join(address: string): void {
     let isHolding = false;
-    const worker = Channel.connect<StationMethods>(address, this.#methods((holds) => (isHolding = holds)));
+    const worker = Channel.connect<StationMethods>(
+      address,
+      this.#methods((holds) => (isHolding = holds)),
+    );
     this.#workers.add(worker);
     void worker.closed.then(() => {
       this.#workers.delete(worker);
-      if (isHolding) this.#closing.notes.push({ kind: 'warning', text: 'A worker ended before its worker fixtures were torn down.' });
+      if (isHolding)
+        this.#closing.notes.push({
+          kind: 'warning',
+          text: 'A worker ended before its worker fixtures were torn down.',
+        });
     });
     // The worker takes the closed link as the sign to tear down and end.
     if (this.#isOver) worker.destroy();
@@ -83,13 +91,24 @@ export class Coordinator {
   #project(id: string): Project {
     const { config, moduleMap } = this.projects.get(id) as ProjectContext;
     // As JSON, the way Jest itself sends a configuration to a worker.
-    return JSON.parse(JSON.stringify({ key: keyOf(config), config, globalConfig: this.globalConfig, moduleMap: moduleMap.toJSON() })) as Project;
+    return JSON.parse(
+      JSON.stringify({
+        key: keyOf(config),
+        config,
+        globalConfig: this.globalConfig,
+        moduleMap: moduleMap.toJSON(),
+      }),
+    ) as Project;
   }
 
   async #startSession(projectId: string): Promise<{ address: string; key: string }> {
     if (this.#finishing && !this.#session) throw new Error('The run was stopped.');
     const project = this.#project(projectId);
-    this.#session ??= new (require('./session-process') as typeof Session).SessionProcess(this.run, this.traces, this.#start);
+    this.#session ??= new (require('./session-process') as typeof Session).SessionProcess(
+      this.run,
+      this.traces,
+      this.#start,
+    );
     await this.#session.addProject(project);
     return { address: this.#session.address, key: project.key };
   }
@@ -103,7 +122,10 @@ export class Coordinator {
     const patience = (): number => this.#longestLimit + SILENCE_MARGIN;
     const stop = async (worker: Channel<StationMethods>): Promise<void> => {
       if (!(await worker.whileResponsive(worker.call('shutDown', undefined), patience))) {
-        this.#closing.failures.push({ text: 'A worker stopped answering, so its fixtures may not all be torn down.', file: undefined });
+        this.#closing.failures.push({
+          text: 'A worker stopped answering, so its fixtures may not all be torn down.',
+          file: undefined,
+        });
       }
       worker.destroy();
       await worker.closed;

@@ -32,7 +32,9 @@ export function packError(error: unknown, depth = 0): PackedError {
     name: name === 'Error' || !name ? (error as object).constructor.name : name,
     message,
     stack: withoutOwnFrames(stack),
-    properties: Object.fromEntries(Object.entries(error as object).filter(([, value]) => !findUncrossable(value, ''))),
+    properties: Object.fromEntries(
+      Object.entries(error as object).filter(([, value]) => !findUncrossable(value, '')),
+    ),
     inner: inner === undefined || depth > 8 ? undefined : packError(inner, depth + 1),
   };
 }
@@ -45,9 +47,12 @@ export function unpackError(packed: PackedError, global: typeof globalThis = glo
   const inner = packed.inner && unpackError(packed.inner, global);
   if (kind === 'usage') return Object.assign(new UsageError(message, Site.builtIn), { stack });
   if (kind === 'failure') return Object.assign(new Failure('', inner, Site.builtIn), { message, stack });
-  const Class = /^(Eval|Range|Reference|Syntax|Type|URI)Error$/.test(name) ? global[name as 'TypeError'] : global.Error;
+  const Class = /^(Eval|Range|Reference|Syntax|Type|URI)Error$/.test(name)
+    ? global[name as 'TypeError']
+    : global.Error;
   const error = new Class(message, packed.inner && { cause: inner });
-  if (error.name !== name) Object.defineProperty(error, 'name', { value: name, writable: true, configurable: true });
+  if (error.name !== name)
+    Object.defineProperty(error, 'name', { value: name, writable: true, configurable: true });
   return Object.assign(error, properties, { stack });
 }
 

@@ -27,8 +27,16 @@ export interface Run {
 const LONGEST_TEMP_FOLDER = 55;
 
 export function newRun(rootDir: string): Run {
-  const temp = process.platform !== 'win32' && Buffer.byteLength(os.tmpdir()) > LONGEST_TEMP_FOLDER ? '/tmp' : os.tmpdir();
-  return { rootDir, startedAt: Date.now(), pid: process.pid, folder: path.join(temp, `fixture-preset-${randomBytes(8).toString('hex')}`) };
+  const temp =
+    process.platform !== 'win32' && Buffer.byteLength(os.tmpdir()) > LONGEST_TEMP_FOLDER
+      ? '/tmp'
+      : os.tmpdir();
+  return {
+    rootDir,
+    startedAt: Date.now(),
+    pid: process.pid,
+    folder: path.join(temp, `fixture-preset-${randomBytes(8).toString('hex')}`),
+  };
 }
 
 export function socketAddress({ folder }: Run, name: string, platform = process.platform): string {
@@ -72,7 +80,8 @@ export interface StationMethods {
   shutDown(argument: undefined): Promise<void>;
 }
 
-export type Input = { readonly instance: number } | { readonly builtIn: string } | { readonly value: unknown };
+export type Input =
+  { readonly instance: number } | { readonly builtIn: string } | { readonly value: unknown };
 
 export interface SessionOrder {
   readonly key: string;
@@ -98,7 +107,9 @@ export type Outcome<T> = { readonly value: T } | { readonly error: PackedError }
 export interface SessionMethods {
   addProject(project: Project): void;
   load(target: { key: string; address: Address }): Promise<void>;
-  obtain(order: SessionOrder): Promise<Outcome<{ instance: number; snapshot: Snapshot }> & { trace: TraceEvent[] }>;
+  obtain(
+    order: SessionOrder,
+  ): Promise<Outcome<{ instance: number; snapshot: Snapshot }> & { trace: TraceEvent[] }>;
   invoke(call: { instance: number; member: string | undefined; args: unknown[] }): Promise<Outcome<unknown>>;
   finish(argument: undefined): Promise<Closing>;
 }

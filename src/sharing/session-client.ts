@@ -80,18 +80,32 @@ export class SessionClient {
     let standIn = this.#definitions.get(identity);
     if (!standIn) {
       const site = new Site({ stack: definition.site.frames.join('\n') });
-      standIn = { ...definition, site, fn: undefined, params: undefined, ids: undefined, defaults: undefined, wants: [] };
+      standIn = {
+        ...definition,
+        site,
+        fn: undefined,
+        params: undefined,
+        ids: undefined,
+        defaults: undefined,
+        wants: [],
+      };
       this.#definitions.set(identity, standIn);
     }
     return standIn;
   }
 
-  #toWire({ name, definition, inputs, param, options, row, timeout, retry }: Order, address: Address): SessionOrder {
+  #toWire(
+    { name, definition, inputs, param, options, row, timeout, retry }: Order,
+    address: Address,
+  ): SessionOrder {
     const data = (held: Held, what: string): { value: unknown } => {
       const value = held.valueIn(globalThis);
       const found = findUncrossable(value, what);
       if (!found) return { value: copyInto(globalThis, value) };
-      throw new UsageError(`Session fixture "${name}" runs in another process, and cannot be sent there what it needs: ${found}. ${USE_WORKER}`, definition.site);
+      throw new UsageError(
+        `Session fixture "${name}" runs in another process, and cannot be sent there what it needs: ${found}. ${USE_WORKER}`,
+        definition.site,
+      );
     };
     const toInput = (input: string, held: Held): Input => {
       if (!(held instanceof Instance)) return data(held, input);
@@ -115,11 +129,18 @@ export class SessionClient {
     const { key, address, name, timeout } = remote;
     const stuck = (): never => {
       this.#isStuck = true;
-      throw new TimeoutError(timeout, 'The process that hosts session fixtures does not answer. Look for an endless loop or a blocking call in one.');
+      throw new TimeoutError(
+        timeout,
+        'The process that hosts session fixtures does not answer. Look for an endless loop or a blocking call in one.',
+      );
     };
     let reply;
     try {
-      yield limited(this.#channel.call('load', { key, address }), this.#isStuck ? STUCK_MARGIN : LOAD_LIMIT, stuck);
+      yield limited(
+        this.#channel.call('load', { key, address }),
+        this.#isStuck ? STUCK_MARGIN : LOAD_LIMIT,
+        stuck,
+      );
       reply = yield* wait(limited(this.#channel.call('obtain', remote), timeout + STUCK_MARGIN, stuck));
     } catch (error) {
       throw error instanceof ChannelClosed ? new UsageError(hasEnded(name), local.definition.site) : error;
@@ -131,7 +152,8 @@ export class SessionClient {
 
     const values = new WeakMap<Realm, { value: unknown }>();
     return (realm) => {
-      if (!values.has(realm)) values.set(realm, { value: this.#materialize(snapshot, instance, local, realm) });
+      if (!values.has(realm))
+        values.set(realm, { value: this.#materialize(snapshot, instance, local, realm) });
       return values.get(realm)?.value;
     };
   }
@@ -144,18 +166,28 @@ export class SessionClient {
         definition.site,
       );
     }
-    const remote = (member: string | undefined) => (...args: unknown[]): Promise<unknown> => {
-      const label = member === undefined ? name : `${name}.${member}`;
-      const site = Site.here();
-      return new realm.Promise((resolve, reject) => {
-        const found = findUncrossable(args, 'arguments');
-        if (found) throw new UsageError(`${label}() runs in another process, and cannot be sent its arguments: ${found}. ${USE_WORKER}`, site);
-        this.#channel.call('invoke', { instance, member, args }).then(
-          (reply) => ('error' in reply ? reject(withCaller(unpackError(reply.error, realm.globalThis), site)) : resolve(copyInto(realm, reply.value))),
-          (error: Error) => reject(error instanceof ChannelClosed ? new UsageError(hasEnded(name), site) : error),
-        );
-      });
-    };
+    const remote =
+      (member: string | undefined) =>
+      (...args: unknown[]): Promise<unknown> => {
+        const label = member === undefined ? name : `${name}.${member}`;
+        const site = Site.here();
+        return new realm.Promise((resolve, reject) => {
+          const found = findUncrossable(args, 'arguments');
+          if (found)
+            throw new UsageError(
+              `${label}() runs in another process, and cannot be sent its arguments: ${found}. ${USE_WORKER}`,
+              site,
+            );
+          this.#channel.call('invoke', { instance, member, args }).then(
+            (reply) =>
+              'error' in reply
+                ? reject(withCaller(unpackError(reply.error, realm.globalThis), site))
+                : resolve(copyInto(realm, reply.value)),
+            (error: Error) =>
+              reject(error instanceof ChannelClosed ? new UsageError(hasEnded(name), site) : error),
+          );
+        });
+      };
     if (snapshot.kind === 'function') return remote(undefined);
     if (snapshot.functions.length === 0) return copyInto(realm, snapshot.data, true);
     const whole = { ...(snapshot.data as object) };
@@ -164,18 +196,29 @@ export class SessionClient {
   }
 }
 
-export const isBuiltIn = (held: Held): boolean => held instanceof Instance && held.order.definition.site === Site.builtIn;
+export const isBuiltIn = (held: Held): boolean =>
+  held instanceof Instance && held.order.definition.site === Site.builtIn;
 
-const keyOnly = (key: string, sources: Held['sources'] = []): Held => ({ key, sources, valueIn: () => undefined });
+const keyOnly = (key: string, sources: Held['sources'] = []): Held => ({
+  key,
+  sources,
+  valueIn: () => undefined,
+});
 
 /** Keeps what tells instances apart and orders their teardown, and nothing of the test file's sandbox. */
 function detach(held: Held): Held {
-  return isBuiltIn(held) ? keyOnly('') : keyOnly(held.key, held.sources.filter((source) => !isBuiltIn(source)));
+  return isBuiltIn(held)
+    ? keyOnly('')
+    : keyOnly(
+        held.key,
+        held.sources.filter((source) => !isBuiltIn(source)),
+      );
 }
 
 /** Adds the line that made the call below the frames from the other process. */
 function withCaller(thrown: unknown, site: Site): Error {
   const error = thrown as Error;
-  if (typeof (error as Error | undefined)?.stack === 'string') error.stack = [error.stack, ...site.frames.slice(0, 1)].join('\n');
+  if (typeof (error as Error | undefined)?.stack === 'string')
+    error.stack = [error.stack, ...site.frames.slice(0, 1)].join('\n');
   return error;
 }

@@ -14,7 +14,8 @@ function takeSnapshot(value: unknown, name: string): Snapshot {
   if (typeof value === 'function') return { kind: 'function' };
   const entries = isPlainObject(value) ? Object.entries(value) : [];
   const functions = entries.flatMap(([key, part]) => (typeof part === 'function' ? key : []));
-  const data = functions.length > 0 ? Object.fromEntries(entries.filter(([key]) => !functions.includes(key))) : value;
+  const data =
+    functions.length > 0 ? Object.fromEntries(entries.filter(([key]) => !functions.includes(key))) : value;
   const what = findUncrossable(data, name);
   // A copy, so that a worker that asks later sees the same data as the first.
   return what ? { kind: 'uncrossable', what } : { kind: 'data', data: copyInto(globalThis, data), functions };
@@ -46,21 +47,43 @@ export class SessionFixtures implements SessionMethods {
       await instance.pending;
       if (instance.failure) throw instance.failure.error;
       let at = this.#served.findIndex((each) => each.instance === instance);
-      if (at < 0) at = this.#served.push({ instance, snapshot: takeSnapshot(instance.valueIn(instance.scope.realm), order.name) }) - 1;
-      return { value: { instance: at, snapshot: this.#served[at]?.snapshot as Snapshot }, trace: this.ledger.trace.splice(0) };
+      if (at < 0)
+        at =
+          this.#served.push({
+            instance,
+            snapshot: takeSnapshot(instance.valueIn(instance.scope.realm), order.name),
+          }) - 1;
+      return {
+        value: { instance: at, snapshot: this.#served[at]?.snapshot as Snapshot },
+        trace: this.ledger.trace.splice(0),
+      };
     } catch (error) {
       return { error: packError(error), trace: this.ledger.trace.splice(0) };
     }
   }
 
-  *#obtain({ key, address, name, param, id, options, timeout, retry, ...order }: SessionOrder): Work<Instance> {
+  *#obtain({
+    key,
+    address,
+    name,
+    param,
+    id,
+    options,
+    timeout,
+    retry,
+    ...order
+  }: SessionOrder): Work<Instance> {
     const sandbox = yield* wait(this.#sandbox(key));
     const definition = yield* wait(sandbox.load(address));
     const data = (value: unknown): Held => heldData(copyInto(sandbox.realm, value));
     const inputs = new Map<string, Held>();
     for (const [input, given] of order.inputs) {
       if ('builtIn' in given) inputs.set(input, yield* sandbox.builtIn(given.builtIn));
-      else inputs.set(input, 'value' in given ? data(given.value) : (this.#served[given.instance]?.instance as Instance));
+      else
+        inputs.set(
+          input,
+          'value' in given ? data(given.value) : (this.#served[given.instance]?.instance as Instance),
+        );
     }
     if (this.#finishing) throw new Error('The run was stopped.');
     return yield* sandbox.obtain({
@@ -75,14 +98,22 @@ export class SessionFixtures implements SessionMethods {
     });
   }
 
-  async invoke({ instance: at, member, args }: Parameters<SessionMethods['invoke']>[0]): Promise<Outcome<unknown>> {
+  async invoke({
+    instance: at,
+    member,
+    args,
+  }: Parameters<SessionMethods['invoke']>[0]): Promise<Outcome<unknown>> {
     try {
       const instance = this.#served[at]?.instance as Instance;
       const { realm } = instance.scope;
       const { name, definition } = instance.order;
       const target = instance.valueIn(realm);
       const fn: unknown = member === undefined ? target : Reflect.get(target as object, member);
-      const value: unknown = await Reflect.apply(fn as () => unknown, target, copyInto(realm, args) as unknown[]);
+      const value: unknown = await Reflect.apply(
+        fn as () => unknown,
+        target,
+        copyInto(realm, args) as unknown[],
+      );
       const found = findUncrossable(value, 'result');
       if (!found) return { value };
       throw new UsageError(
@@ -112,7 +143,13 @@ export class SessionFixtures implements SessionMethods {
     let sandbox = this.#sandboxes.get(key);
     if (!sandbox) {
       const { runFolder, note, report, observer } = this.ledger;
-      sandbox = WideSandbox.start(this.#projects.get(key) as Project, { scope: 'session', runFolder, note, report, observer }).then((started) => {
+      sandbox = WideSandbox.start(this.#projects.get(key) as Project, {
+        scope: 'session',
+        runFolder,
+        note,
+        report,
+        observer,
+      }).then((started) => {
         Error.prepareStackTrace = started.mapStack;
         return started;
       });

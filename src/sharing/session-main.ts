@@ -34,7 +34,9 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => v
 // Whoever read the output may be gone.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 for (const event of ['uncaughtException', 'unhandledRejection']) {
-  process.on(event, (error: unknown) => ledger.report(new Failure('A session fixture left an error that nothing caught', error, Site.builtIn)));
+  process.on(event, (error: unknown) =>
+    ledger.report(new Failure('A session fixture left an error that nothing caught', error, Site.builtIn)),
+  );
 }
 
 if (process.platform !== 'win32') makePrivateFolder(run.folder);

@@ -15,20 +15,29 @@ export class SessionProcess {
 
   constructor(run: Run, traces: boolean, start: { cwd: string; env: NodeJS.ProcessEnv }) {
     this.address = socketAddress(run, 'session');
-    const child = (this.#child = fork(path.join(__dirname, 'session-main.js'), [JSON.stringify({ run, traces })], {
-      ...start,
-      detached: true,
-      // Its output goes to stderr, since `--json` needs stdout for itself.
-      stdio: ['ignore', 2, 2, 'ipc'],
-      execArgv: process.execArgv.filter((flag) => /^--(experimental|no-|max-old|conditions=|expose-gc|disable-warning=)/.test(flag)),
-    }));
+    const child = (this.#child = fork(
+      path.join(__dirname, 'session-main.js'),
+      [JSON.stringify({ run, traces })],
+      {
+        ...start,
+        detached: true,
+        ...{ windowsHide: true },
+        // Its output goes to stderr, since `--json` needs stdout for itself.
+        stdio: ['ignore', 2, 2, 'ipc'],
+        execArgv: process.execArgv.filter((flag) =>
+          /^--(experimental|no-|max-old|conditions=|expose-gc|disable-warning=)/.test(flag),
+        ),
+      },
+    ));
     this.#exited = new Promise((resolve) => {
       child.once('exit', (code, signal) => resolve(signal ? `by ${signal}` : `with exit code ${code}`));
       child.on('error', (error) => resolve(`with ${error.message}`));
     });
     this.#channel = new Promise((resolve, reject) => {
       child.once('message', () => resolve(Channel.connect(this.address)));
-      void this.#exited.then((how) => reject(new Error(`The process for session fixtures ended ${how} as it started.`)));
+      void this.#exited.then((how) =>
+        reject(new Error(`The process for session fixtures ended ${how} as it started.`)),
+      );
     });
   }
 
@@ -49,7 +58,9 @@ export class SessionProcess {
       if (this.#child.connected) this.#child.disconnect();
       if ((await atMost(this.#exited, EXIT_LIMIT)) !== undefined) return closing;
     }
-    const how = isResponsive ? `ended ${String(await atMost(this.#exited, EXIT_LIMIT))}` : 'stopped answering and was killed';
+    const how = isResponsive
+      ? `ended ${String(await atMost(this.#exited, EXIT_LIMIT))}`
+      : 'stopped answering and was killed';
     this.#killGroup();
     await this.#exited;
     const text = `The process that hosts session fixtures ${how}, so they were not all torn down.`;

@@ -23,7 +23,9 @@ class Started<T> {
   /** Last first. One that failed to start has failed the tests that needed it. */
   async all(): Promise<T[]> {
     const results = await Promise.allSettled(this.#starting.values());
-    return [...new Set(results.flatMap((result) => (result.status === 'fulfilled' ? [result.value] : [])))].reverse();
+    return [
+      ...new Set(results.flatMap((result) => (result.status === 'fulfilled' ? [result.value] : []))),
+    ].reverse();
   }
 }
 
@@ -41,29 +43,42 @@ export class SharedFixtures {
   ) {}
 
   obtain(order: Order, address: Address, projectId: string): Work<Instance> {
-    return order.definition.scope === 'session' ? this.#session(order, address, projectId) : this.#worker(order, address, projectId);
+    return order.definition.scope === 'session'
+      ? this.#session(order, address, projectId)
+      : this.#worker(order, address, projectId);
   }
 
   *#session(order: Order, address: Address, projectId: string): Work<Instance> {
-    const { key, address: socket } = yield* this.#sessions.get(projectId, () => this.uplink.call('session', projectId));
-    const client = yield* this.#clients.get(key, () => Promise.resolve(new SessionClient(socket, key, this.ledger)));
+    const { key, address: socket } = yield* this.#sessions.get(projectId, () =>
+      this.uplink.call('session', projectId),
+    );
+    const client = yield* this.#clients.get(key, () =>
+      Promise.resolve(new SessionClient(socket, key, this.ledger)),
+    );
     return yield* client.obtain(order, address);
   }
 
   *#worker(order: Order, address: Address, projectId: string): Work<Instance> {
     const project = yield* this.#projects.get(projectId, () => this.uplink.call('project', projectId));
     const sandbox = yield* this.#sandboxes.get(project.key, () => this.#startSandbox(project));
-    const definition = yield* this.#definitions.get(`${project.key} ${address.identity}`, () => sandbox.load(address));
+    const definition = yield* this.#definitions.get(`${project.key} ${address.identity}`, () =>
+      sandbox.load(address),
+    );
 
     // Data is copied out of the test file's sandbox, which ends sooner than the fixture.
     const adopt = (held: Held): Held => {
       if (!(held instanceof HeldData)) return held;
       const { key, sources } = held;
       const value = sources.length > 0 ? held.valueIn() : copyInto(sandbox.realm, held.valueIn());
-      return new HeldData(value, constant(key), sources.filter((source) => !isBuiltIn(source)));
+      return new HeldData(
+        value,
+        constant(key),
+        sources.filter((source) => !isBuiltIn(source)),
+      );
     };
     const inputs = new Map<string, Held>();
-    for (const [name, held] of order.inputs) inputs.set(name, isBuiltIn(held) ? yield* sandbox.builtIn(name) : adopt(held));
+    for (const [name, held] of order.inputs)
+      inputs.set(name, isBuiltIn(held) ? yield* sandbox.builtIn(name) : adopt(held));
     const { name, param, options, row, timeout, retry } = order;
     const index = param && findUncrossable(param.valueIn(sandbox.realm), '') ? row?.index : undefined;
     return yield* sandbox.obtain({
@@ -80,7 +95,8 @@ export class SharedFixtures {
 
   #startSandbox(project: Project): Promise<WideSandbox> {
     const { runFolder, note, report, observer } = this.ledger;
-    const session = (order: Order, address: Address): Work<Instance> => this.#session(order, address, project.config.id);
+    const session = (order: Order, address: Address): Work<Instance> =>
+      this.#session(order, address, project.config.id);
     return WideSandbox.start(project, { scope: 'worker', runFolder, note, report, observer, session });
   }
 

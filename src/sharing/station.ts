@@ -75,10 +75,14 @@ export class Station {
     if (this.inBand) return this.inBand.guard();
     if (isMainThread) this.#unwatch = delaySignals(() => this.shutDown());
     if (!this.hasRunner) return;
-    this.#uplink = (require('./uplink') as typeof Linking).openUplink(this.run, (address) => this.announce?.(address), {
-      shutDown: () => this.shutDown().then(() => this.#release()),
-      disconnected: () => void this.#orphaned(),
-    });
+    this.#uplink = (require('./uplink') as typeof Linking).openUplink(
+      this.run,
+      (address) => this.announce?.(address),
+      {
+        shutDown: () => this.shutDown().then(() => this.#release()),
+        disconnected: () => void this.#orphaned(),
+      },
+    );
   }
 
   #release(): void {
@@ -92,7 +96,8 @@ export class Station {
   async #orphaned(): Promise<void> {
     if (this.#isReleased) return;
     // Whatever the worker now writes to Jest fails, and that must not end it before the teardown does.
-    for (const emitter of [process, process.stdout, process.stderr] as NodeJS.EventEmitter[]) emitter.on('error', () => undefined);
+    for (const emitter of [process, process.stdout, process.stderr] as NodeJS.EventEmitter[])
+      emitter.on('error', () => undefined);
     await this.shutDown();
     (require('./uplink') as typeof Linking).removeIfEmpty(this.run);
     process.exit(1);
@@ -118,8 +123,13 @@ export class Station {
     }
     this.noteLimit(timeout);
     if (definition.scope === 'worker') this.#hold(true);
-    const shared = (this.#shared ??= new (require('./shared-fixtures') as typeof Sharing).SharedFixtures(uplink, this.ledger));
-    return yield* wait(this.#outside.runInAsyncScope(() => perform(shared.obtain(order, address, projectId))));
+    const shared = (this.#shared ??= new (require('./shared-fixtures') as typeof Sharing).SharedFixtures(
+      uplink,
+      this.ledger,
+    ));
+    return yield* wait(
+      this.#outside.runInAsyncScope(() => perform(shared.obtain(order, address, projectId))),
+    );
   }
 
   #hold(isHolding: boolean): void {
@@ -153,7 +163,8 @@ export class Station {
     await shared?.close();
     this.#hold(false);
     const closing = this.ledger.drain();
-    const sent = this.#uplink?.call('closing', closing) ?? Promise.reject(new Error('There is no runner to tell.'));
+    const sent =
+      this.#uplink?.call('closing', closing) ?? Promise.reject(new Error('There is no runner to tell.'));
     await sent.catch(() => printFailures(closing.failures));
   }
 }

@@ -8,7 +8,11 @@ function kindOf(value: unknown): string {
 }
 
 const isLeaf = (value: object): boolean =>
-  types.isDate(value) || types.isRegExp(value) || types.isArrayBufferView(value) || types.isArrayBuffer(value) || types.isNativeError(value);
+  types.isDate(value) ||
+  types.isRegExp(value) ||
+  types.isArrayBufferView(value) ||
+  types.isArrayBuffer(value) ||
+  types.isNativeError(value);
 
 /** Describes the first part of a value that would not survive a trip to another process, as in `x.db is a function`. */
 export function findUncrossable(value: unknown, path: string, seen = new Set<object>()): string | undefined {
@@ -18,7 +22,10 @@ export function findUncrossable(value: unknown, path: string, seen = new Set<obj
   let parts: (readonly [string, unknown])[];
   if (types.isProxy(value)) return `${path} is a Proxy`;
   if (isPlainObject(value)) parts = Object.entries(value).map(([key, part]) => [`${path}.${key}`, part]);
-  else if ((Array.isArray(value) || types.isMap(value) || types.isSet(value)) && /^(Array|Map|Set)$/.test(value.constructor.name)) {
+  else if (
+    (Array.isArray(value) || types.isMap(value) || types.isSet(value)) &&
+    /^(Array|Map|Set)$/.test(value.constructor.name)
+  ) {
     parts = Array.from(value as Iterable<unknown>, (part, at) => [`${path}[${at}]`, part]);
   } else return `${path} is ${kindOf(value)}`;
   for (const [place, part] of parts) {
@@ -31,10 +38,14 @@ export function findUncrossable(value: unknown, path: string, seen = new Set<obj
 /** `Object.freeze` does not stop the methods of a Map, Set or Date. */
 function lock(value: object, realm: Realm): void {
   const refuse = (): never => {
-    throw new realm.globalThis.TypeError("A session fixture's data is frozen. Copy it, or change it through one of the fixture's functions.");
+    throw new realm.globalThis.TypeError(
+      "A session fixture's data is frozen. Copy it, or change it through one of the fixture's functions.",
+    );
   };
   if (types.isMap(value) || types.isSet(value) || types.isDate(value)) {
-    const methods = Object.getOwnPropertyNames(Object.getPrototypeOf(value)).filter((name) => /^(set|add$|delete$|clear$)/.test(name));
+    const methods = Object.getOwnPropertyNames(Object.getPrototypeOf(value)).filter((name) =>
+      /^(set|add$|delete$|clear$)/.test(name),
+    );
     for (const name of methods) Object.defineProperty(value, name, { value: refuse });
   }
   // A frozen pattern could not match, since matching writes `lastIndex`.
@@ -63,7 +74,8 @@ export function copyInto(realm: Realm, root: unknown, frozen = false): unknown {
     } else if (types.isDate(value)) keep(new realm.Date(value.getTime()));
     else if (types.isRegExp(value)) keep(new realm.RegExp(value.source, value.flags));
     // Bytes cannot be frozen, so each sandbox gets its own.
-    else if (types.isArrayBufferView(value)) return Buffer.isBuffer(value) ? Buffer.from(value) : structuredClone(value);
+    else if (types.isArrayBufferView(value))
+      return Buffer.isBuffer(value) ? Buffer.from(value) : structuredClone(value);
     else return value;
     return copies.get(value);
   };

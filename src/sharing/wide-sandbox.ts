@@ -33,27 +33,57 @@ export interface WideServices extends Omit<Services, 'openContext'> {
   readonly session?: (order: Order, address: Address) => Work<Instance>;
 }
 
-async function startRuntime({ globalConfig, moduleMap }: Project, config: ProjectConfig): Promise<[Environment, Runtime]> {
-  const { default: NodeEnvironment } = loadFromJest('jest-environment-node') as { default: Constructor<Environment> };
+async function startRuntime(
+  { globalConfig, moduleMap }: Project,
+  config: ProjectConfig,
+): Promise<[Environment, Runtime]> {
+  const { default: NodeEnvironment } = loadFromJest('jest-environment-node') as {
+    default: Constructor<Environment>;
+  };
   const { default: JestRuntime } = loadFromJest('jest-runtime') as {
     default: Constructor<Runtime> & { createResolver(config: ProjectConfig, map: unknown): unknown };
   };
   const { default: HasteMap } = loadFromJest('jest-haste-map') as {
     default: { getStatic(config: ProjectConfig): { getModuleMapFromJSON(json: unknown): unknown } };
   };
-  const { createScriptTransformer } = loadFromJest('@jest/transform') as { createScriptTransformer: (...args: unknown[]) => Promise<unknown> };
-  const { preloadResolver } = loadFromJest('jest-resolve') as { preloadResolver?: (resolver: unknown) => Promise<void> };
+  const { createScriptTransformer } = loadFromJest('@jest/transform') as {
+    createScriptTransformer: (...args: unknown[]) => Promise<unknown>;
+  };
+  const { preloadResolver } = loadFromJest('jest-resolve') as {
+    preloadResolver?: (resolver: unknown) => Promise<void>;
+  };
   await preloadResolver?.(config.resolver);
 
   // Never stdout, which `--json` needs for itself.
-  const console = new Console(globalConfig.silent ? new Writable({ write: (_, __, done): void => done() }) : process.stderr);
-  const environment = new NodeEnvironment({ globalConfig, projectConfig: config }, { console, docblockPragmas: {}, testPath: '' });
-  Object.defineProperty(environment.global, 'console', { value: console, configurable: true, writable: true });
+  const console = new Console(
+    globalConfig.silent ? new Writable({ write: (_, __, done): void => done() }) : process.stderr,
+  );
+  const environment = new NodeEnvironment(
+    { globalConfig, projectConfig: config },
+    { console, docblockPragmas: {}, testPath: '' },
+  );
+  Object.defineProperty(environment.global, 'console', {
+    value: console,
+    configurable: true,
+    writable: true,
+  });
   const files = new Map<string, string>();
-  const resolver = JestRuntime.createResolver(config, HasteMap.getStatic(config).getModuleMapFromJSON(moduleMap));
+  const resolver = JestRuntime.createResolver(
+    config,
+    HasteMap.getStatic(config).getModuleMapFromJSON(moduleMap),
+  );
   const coverage = { collectCoverage: false, collectCoverageFrom: [], coverageProvider: 'babel' };
   const transformer = await createScriptTransformer(config, files);
-  const runtime = new JestRuntime(config, environment, resolver, transformer, files, coverage, config.rootDir, globalConfig);
+  const runtime = new JestRuntime(
+    config,
+    environment,
+    resolver,
+    transformer,
+    files,
+    coverage,
+    config.rootDir,
+    globalConfig,
+  );
   await environment.setup();
   return [environment, runtime];
 }
@@ -61,10 +91,15 @@ async function startRuntime({ globalConfig, moduleMap }: Project, config: Projec
 /** Conftests may call `beforeEach` and the like, which mean nothing here. `expect` works, and loads on first use. */
 function addJestFunctions(runtime: Runtime, targets: readonly object[]): void {
   const inert: object = new Proxy(() => undefined, { get: (): object => inert, apply: (): object => inert });
-  const expect = (): unknown => (runtime.requireInternalModule(resolveFromJest('@jest/expect')) as { jestExpect: unknown }).jestExpect;
+  const expect = (): unknown =>
+    (runtime.requireInternalModule(resolveFromJest('@jest/expect')) as { jestExpect: unknown }).jestExpect;
   for (const target of targets) {
     for (const name of JEST_FUNCTIONS) {
-      Object.defineProperty(target, name, { get: name === 'expect' ? expect : (): object => inert, enumerable: true, configurable: true });
+      Object.defineProperty(target, name, {
+        get: name === 'expect' ? expect : (): object => inert,
+        enumerable: true,
+        configurable: true,
+      });
     }
   }
 }
@@ -90,7 +125,10 @@ export class WideSandbox {
     const openContext = (): never => {
       throw new UsageError(`openFixture() cannot be used in a ${services.scope} fixture. Use request.get().`);
     };
-    this.#furnished = furnish(environment, runtime, config, `${config.rootDir}/conftest.js`, { ...services, openContext });
+    this.#furnished = furnish(environment, runtime, config, `${config.rootDir}/conftest.js`, {
+      ...services,
+      openContext,
+    });
     const { realm, bridge } = this.#furnished;
     const globals = {};
     addJestFunctions(runtime, [globals, bridge.api, ...(config.injectGlobals ? [environment.global] : [])]);
@@ -98,8 +136,16 @@ export class WideSandbox {
     bridge.exposeGlobals();
     environment.global.Error.prepareStackTrace = this.mapStack = stackMapper(runtime);
 
-    const node = placeView({ title: services.scope, name: services.scope, path: config.rootDir }, MarkSet.empty, realm);
-    const surroundings = { realm, stragglers: new Stragglers((text) => services.note({ kind: 'warning', text })), observer: services.observer };
+    const node = placeView(
+      { title: services.scope, name: services.scope, path: config.rootDir },
+      MarkSet.empty,
+      realm,
+    );
+    const surroundings = {
+      realm,
+      stragglers: new Stragglers((text) => services.note({ kind: 'warning', text })),
+      observer: services.observer,
+    };
     this.realm = realm;
     this.scope = new Scope(surroundings, { node, report: services.report }, services.scope === 'session');
   }
@@ -110,7 +156,9 @@ export class WideSandbox {
     for (const file of config.setupFiles) {
       try {
         const { runtime } = sandbox;
-        const exported = runtime.unstable_shouldLoadAsEsm(file) ? await runtime.unstable_importModule(file) : runtime.requireModule(file);
+        const exported = runtime.unstable_shouldLoadAsEsm(file)
+          ? await runtime.unstable_importModule(file)
+          : runtime.requireModule(file);
         if (typeof exported === 'function') await (exported as () => unknown)();
       } catch (error) {
         // A setup file for jsdom or the like may need globals that this Node sandbox lacks.
@@ -191,8 +239,14 @@ export class WideSandbox {
           : this.scope.obtain(order),
     };
     const tenant = { graph, choices: [], marks: MarkSet.empty, subject: `the ${this.services.scope} scope` };
-    const lease = new Lease(venue, this.scope, tenant, { site: asker?.definition.site ?? Site.builtIn, timeout, retry: false });
-    const self = graph.steps.filter((step): step is FixtureStep => step.kind === 'fixture' && step.definition === asker?.definition);
+    const lease = new Lease(venue, this.scope, tenant, {
+      site: asker?.definition.site ?? Site.builtIn,
+      timeout,
+      retry: false,
+    });
+    const self = graph.steps.filter(
+      (step): step is FixtureStep => step.kind === 'fixture' && step.definition === asker?.definition,
+    );
     try {
       return yield* lease.get(want, self);
     } finally {

@@ -27,7 +27,8 @@ function linkPackages(folder: string): void {
   if (!jest) throw new UsageError('runProject() cannot find Jest. Install it: npm install --save-dev jest');
   const source = path.dirname(jest);
   for (const name of fs.readdirSync(source)) {
-    if (!name.startsWith('.') && !fs.existsSync(path.join(modules, name))) link(path.join(source, name), path.join(modules, name));
+    if (!name.startsWith('.') && !fs.existsSync(path.join(modules, name)))
+      link(path.join(source, name), path.join(modules, name));
   }
 }
 
@@ -36,7 +37,9 @@ export function writeProject(folder: string, files: Readonly<Record<string, stri
   for (const [name, text] of Object.entries(files)) {
     const file = path.resolve(folder, name);
     if (!file.startsWith(folder + path.sep)) {
-      throw new UsageError(`runProject() was given the file "${name}", which is outside the project. Use a relative path.`);
+      throw new UsageError(
+        `runProject() was given the file "${name}", which is outside the project. Use a relative path.`,
+      );
     }
     fs.mkdirSync(path.dirname(file), { recursive: true });
     fs.writeFileSync(file, text);

@@ -47,12 +47,20 @@ export interface ProjectRun {
 }
 
 interface JestJson {
-  testResults: { name: string; assertionResults: { fullName: string; status: string; failureMessages: string[] }[] }[];
+  testResults: {
+    name: string;
+    assertionResults: { fullName: string; status: string; failureMessages: string[] }[];
+  }[];
 }
 
 const KILL_DELAY = 10_000;
 
-function execute(args: string[], cwd: string, env: NodeJS.ProcessEnv, timeout: number): Promise<Omit<ProjectRun, keyof ReturnType<typeof summarize>>> {
+function execute(
+  args: string[],
+  cwd: string,
+  env: NodeJS.ProcessEnv,
+  timeout: number,
+): Promise<Omit<ProjectRun, keyof ReturnType<typeof summarize>>> {
   const child = spawn(process.execPath, args, { cwd, env, stdio: ['ignore', 'pipe', 'pipe'] });
   const text = { stdout: '', stderr: '', output: '' };
   for (const name of ['stdout', 'stderr'] as const) {
@@ -77,14 +85,24 @@ function execute(args: string[], cwd: string, env: NodeJS.ProcessEnv, timeout: n
     child.on('close', (exitCode, signal) => {
       clearTimeout(timer);
       const [stdout = '', stderr = '', output = ''] = Object.values(text).map(stripVTControlCharacters);
-      if (isLate) reject(new Error(`runProject() stopped Jest after ${timeout} ms. Raise its timeout option, or see:\n${output}`));
+      if (isLate)
+        reject(
+          new Error(
+            `runProject() stopped Jest after ${timeout} ms. Raise its timeout option, or see:\n${output}`,
+          ),
+        );
       else resolve({ exitCode, signal, stdout, stderr, output });
     });
   });
 }
 
-function summarize(reportFile: string, folder: string): Pick<ProjectRun, 'tests' | 'outcomes' | 'passed' | 'failed' | 'skipped'> {
-  const { testResults } = fs.existsSync(reportFile) ? (JSON.parse(fs.readFileSync(reportFile, 'utf8')) as JestJson) : { testResults: [] };
+function summarize(
+  reportFile: string,
+  folder: string,
+): Pick<ProjectRun, 'tests' | 'outcomes' | 'passed' | 'failed' | 'skipped'> {
+  const { testResults } = fs.existsSync(reportFile)
+    ? (JSON.parse(fs.readFileSync(reportFile, 'utf8')) as JestJson)
+    : { testResults: [] };
   const tests = [...testResults]
     .sort((a, b) => (a.name < b.name ? -1 : 1))
     .flatMap(({ name: file, assertionResults }) =>
@@ -108,7 +126,11 @@ function summarize(reportFile: string, folder: string): Pick<ProjectRun, 'tests'
  * const run = await runProject({ 'a.test.js': `test('adds', () => expect(1 + 1).toBe(2));` });
  * expect(run.outcomes).toEqual({ adds: 'passed' });
  */
-export async function runProject(files: Readonly<Record<string, string>>, args: readonly string[] = [], options: ProjectOptions = {}): Promise<ProjectRun> {
+export async function runProject(
+  files: Readonly<Record<string, string>>,
+  args: readonly string[] = [],
+  options: ProjectOptions = {},
+): Promise<ProjectRun> {
   const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'fixture-project-')));
   try {
     const given = path.resolve(options.folder ?? path.join(scratch, 'project'));
@@ -118,11 +140,14 @@ export async function runProject(files: Readonly<Record<string, string>>, args: 
       ? path.join(findPackage('fixture-preset', folder) ?? '', 'dist/cli/main.js')
       : path.join(findPackage('jest', folder) ?? '', 'bin/jest.js');
     const reportFile = path.join(scratch, 'report.json');
-    const inherited = Object.entries(process.env).filter(([name]) => !/^(FIXTURE_|JEST_WORKER_ID$|FORCE_COLOR$)/.test(name));
+    const inherited = Object.entries(process.env).filter(
+      ([name]) => !/^(FIXTURE_|JEST_WORKER_ID$|FORCE_COLOR$)/.test(name),
+    );
     const env = { ...Object.fromEntries(inherited), FIXTURE_PRESET_REPORT: reportFile, ...options.env };
     // A results processor leaves stdout and the reporters as the project has them, which `--json` would not.
     const own = [`--testResultsProcessor=${path.join(__dirname, 'save-results.js')}`];
-    if (!args.some((arg) => arg.startsWith('--cacheDirectory'))) own.push(`--cacheDirectory=${path.join(scratch, 'cache')}`);
+    if (!args.some((arg) => arg.startsWith('--cacheDirectory')))
+      own.push(`--cacheDirectory=${path.join(scratch, 'cache')}`);
     const ended = await execute([command, ...own, ...args], folder, env, options.timeout ?? 120_000);
     return { ...ended, ...summarize(reportFile, folder) };
   } finally {

@@ -9,4 +9,8 @@ export declare const PROVIDED: unique symbol;
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- `unknown` would swallow the hint
 export type AnyValue = [] | {} | null | undefined;
 
-export type Intersection<Union> = (Union extends unknown ? (each: Union) => void : never) extends (all: infer All) => void ? All : never;
+export type Intersection<Union> = (Union extends unknown ? (each: Union) => void : never) extends (
+  all: infer All,
+) => void
+  ? All
+  : never;

@@ -19,7 +19,10 @@ export type FixturesOf<Module> = {
 };
 
 /** The first argument of a test, hook or fixture. `Local` is what marks and `use` add; it shadows the rest. */
-export type FixtureContext<Local = unknown, Request = FixtureRequest> = Omit<BuiltInFixtures, keyof Fixtures | keyof Local> &
+export type FixtureContext<Local = unknown, Request = FixtureRequest> = Omit<
+  BuiltInFixtures,
+  keyof Fixtures | keyof Local
+> &
   Omit<Fixtures, keyof Local> &
   Local & { request: Request };
 
@@ -40,5 +43,9 @@ export type ValueOf<Key> = Key extends { readonly [VALUE]: infer Value }
 
 /** The names and values that the handles among `Keys` add. */
 export type HandlesIn<Keys extends readonly unknown[]> = {
-  [Key in Keys[number] as Key extends { readonly name: infer Name extends string; readonly [VALUE]: unknown } ? Name : never]: ValueOf<Key>;
+  [
+    Key in Keys[number] as Key extends { readonly name: infer Name extends string; readonly [VALUE]: unknown }
+      ? Name
+      : never
+  ]: ValueOf<Key>;
 };

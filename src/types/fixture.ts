@@ -30,7 +30,13 @@ type RemoteMember<Value> = Value extends (...args: infer Args) => infer Result
     : Value;
 
 /** A session fixture's value as tests get it: frozen data, and its top-level functions as async calls. */
-export type Remote<Value> = Value extends ((...args: never) => unknown) | Date | RegExp | ArrayBufferView | ReadonlyMap<unknown, unknown> | ReadonlySet<unknown>
+export type Remote<Value> = Value extends
+  | ((...args: never) => unknown)
+  | Date
+  | RegExp
+  | ArrayBufferView
+  | ReadonlyMap<unknown, unknown>
+  | ReadonlySet<unknown>
   ? RemoteMember<Value>
   : { readonly [Key in keyof Value]: RemoteMember<Value[Key]> };
 
@@ -62,7 +68,13 @@ export interface FixtureOptions<
 }
 
 /** A defined fixture. Pass it to `use`, `mark.usefixtures` or `param.fixture` to have its type there. */
-export interface Fixture<Name extends string = string, Value = unknown, Scope extends FixtureScope = FixtureScope, Param = unknown, Options = AnyOptions> {
+export interface Fixture<
+  Name extends string = string,
+  Value = unknown,
+  Scope extends FixtureScope = FixtureScope,
+  Param = unknown,
+  Options = AnyOptions,
+> {
   readonly name: Name;
   readonly scope: Scope;
   readonly [VALUE]: InScope<Value, Scope>;
@@ -97,7 +109,13 @@ export interface FixtureFactory {
     options: FixtureOptions<Scope, Row, Defaults, Use, NamedByRows>,
     fn: (fixtures: FixtureContext<HandlesIn<Use>, FixtureRequest<Resolved<Row>, Defaults>> & Named) => Result,
   ): Fixture<NameOf<Name>, Made<Result>, Scope, Resolved<Row>, Defaults>;
-  <const Name extends string | RegExp, Row, Scope extends FixtureScope = 'test', const Use extends readonly FixtureKey[] = [], Named = unknown>(
+  <
+    const Name extends string | RegExp,
+    Row,
+    Scope extends FixtureScope = 'test',
+    const Use extends readonly FixtureKey[] = [],
+    Named = unknown,
+  >(
     name: Name,
     options: FixtureOptions<Scope, Row, AnyOptions, Use, Named> & { params: unknown },
   ): Fixture<NameOf<Name>, Resolved<Row>, Scope, Resolved<Row>>;

@@ -39,9 +39,18 @@ interface Described {
 
 /** The type of {@link option}. */
 export interface OptionFactory {
-  <const Choice extends string | number>(name: string, config: Described & { default: NoInfer<Choice>; choices: readonly Choice[] }): Choice;
-  <const Choice extends string>(name: string, config: Described & { default: readonly NoInfer<Choice>[]; choices: readonly Choice[] }): Choice[];
-  <const Choice extends string | number>(name: string, config: Described & { choices: readonly Choice[]; default?: undefined }): Choice | undefined;
+  <const Choice extends string | number>(
+    name: string,
+    config: Described & { default: NoInfer<Choice>; choices: readonly Choice[] },
+  ): Choice;
+  <const Choice extends string>(
+    name: string,
+    config: Described & { default: readonly NoInfer<Choice>[]; choices: readonly Choice[] },
+  ): Choice[];
+  <const Choice extends string | number>(
+    name: string,
+    config: Described & { choices: readonly Choice[]; default?: undefined },
+  ): Choice | undefined;
   (name: string, config: Described & { default: boolean }): boolean;
   (name: string, config: Described & { default: number }): number;
   (name: string, config: Described & { default: string }): string;

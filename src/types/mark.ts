@@ -32,7 +32,8 @@ type Boxed<List> = List extends readonly (infer Item)[]
 export type ProvidedBy<List> = Intersection<Boxed<List>> extends { box: infer Provides } ? Provides : unknown;
 
 /** A truth value, or a function of the parameters and fixtures it names. Only those are set up for it. */
-export type Condition<Named = unknown> = boolean | string | number | null | undefined | ((fixtures: FixtureContext & Named) => unknown);
+export type Condition<Named = unknown> =
+  boolean | string | number | null | undefined | ((fixtures: FixtureContext & Named) => unknown);
 
 type ErrorClass = abstract new (...args: never) => unknown;
 
@@ -52,16 +53,33 @@ export interface XfailOptions<Named = unknown> extends ExpectedFailure {
   run?: boolean;
 }
 
-type Trim<Text> = Text extends ` ${infer Rest}` ? Trim<Rest> : Text extends `${infer Rest} ` ? Trim<Rest> : Text;
-type Split<Names> = Names extends `${infer First},${infer Rest}` ? [Trim<First>, ...Split<Rest>] : [Trim<Names>];
+type Trim<Text> = Text extends ` ${infer Rest}`
+  ? Trim<Rest>
+  : Text extends `${infer Rest} `
+    ? Trim<Rest>
+    : Text;
+type Split<Names> = Names extends `${infer First},${infer Rest}`
+  ? [Trim<First>, ...Split<Rest>]
+  : [Trim<Names>];
 type Tuple = readonly unknown[] | [];
 type Indirect = boolean | readonly string[];
-type At<Row, Index> = Row extends readonly unknown[] ? (Index extends keyof Row ? Row[Index] : Row[number]) : never;
+type At<Row, Index> = Row extends readonly unknown[]
+  ? Index extends keyof Row
+    ? Row[Index]
+    : Row[number]
+  : never;
 
 /** An indirect parameter reaches the test as its fixture's value. */
-type Direct<Values, Given> = Mark<[Given] extends [true] ? unknown : Given extends readonly (infer Name extends string)[] ? Omit<Values, Name> : Values>;
+type Direct<Values, Given> = Mark<
+  [Given] extends [true]
+    ? unknown
+    : Given extends readonly (infer Name extends string)[]
+      ? Omit<Values, Name>
+      : Values
+>;
 
-type Zipped<Names extends readonly unknown[], Row extends readonly unknown[], Given> = number extends Row['length'] | Names['length']
+type Zipped<Names extends readonly unknown[], Row extends readonly unknown[], Given> = number extends
+  Row['length'] | Names['length']
   ? Direct<Zip<Names, Row>, Given>
   : [Row['length']] extends [Names['length']]
     ? Direct<Zip<Names, Row>, Given>
@@ -93,22 +111,35 @@ export interface BuiltInMarks {
   /** Turns these autouse or `usefixtures` fixtures off. With no names, leaves the test to Jest alone. */
   readonly nofixtures: CustomMark<FixtureKey[]>;
   /** Runs the test once for each row. Several of these multiply. */
-  parametrize<const Names extends `${string},${string}` | readonly string[], Row extends Tuple | ParamRow<Tuple>, const Given extends Indirect = false, Named = unknown>(
+  parametrize<
+    const Names extends `${string},${string}` | readonly string[],
+    Row extends Tuple | ParamRow<Tuple>,
+    const Given extends Indirect = false,
+    Named = unknown,
+  >(
     names: Names,
     rows: Rows<Row, unknown, Named>,
     options?: ParametrizeOptions<NoInfer<ValueIn<Resolved<Row>>>, Given>,
-  ): Zipped<Names extends readonly string[] ? Names : Split<Names>, Resolved<Row> & readonly unknown[], Given>;
+  ): Zipped<
+    Names extends readonly string[] ? Names : Split<Names>,
+    Resolved<Row> & readonly unknown[],
+    Given
+  >;
   parametrize<const Name extends string, Row, const Given extends Indirect = false, Named = unknown>(
     name: Name,
     rows: Rows<Row, unknown, Named>,
     options?: ParametrizeOptions<NoInfer<Resolved<Row>>, Given>,
-  ): Name extends `${string},${string}` ? { error: 'With several names, each row must be an array' } : Direct<Record<Trim<Name> & string, Resolved<Row>>, Given>;
+  ): Name extends `${string},${string}`
+    ? { error: 'With several names, each row must be an array' }
+    : Direct<Record<Trim<Name> & string, Resolved<Row>>, Given>;
   parametrize<Row extends object, const Given extends Indirect = false>(
     rows: Iterable<Row>,
     options?: ParametrizeOptions<NoInfer<ValueIn<Resolved<Row>>>, Given>,
   ): Direct<Resolved<Row>, Given>;
   /** `'action:message:category'`, for `process.emitWarning` and `console.warn`. */
-  filterwarnings(...filters: ('error' | 'ignore' | 'default' | `${'error' | 'ignore' | 'default'}:${string}`)[]): Mark;
+  filterwarnings(
+    ...filters: ('error' | 'ignore' | 'default' | `${'error' | 'ignore' | 'default'}:${string}`)[]
+  ): Mark;
   /** The time limit of the body, and of each set-up and teardown that has none of its own. */
   timeout(milliseconds: number): Mark;
   /** A place in the block: 0, 1, 2... run first, and -1 runs last. */

@@ -47,7 +47,8 @@ export type Resolved<Value> =
 type RowList<Row> = Iterable<Row> | AsyncIterable<Row> | PromiseLike<Iterable<Row>>;
 
 /** Rows, or a function that computes them from the fixtures and parameters it names. */
-export type Rows<Row, Local = unknown, Named = unknown> = RowList<Row> | ((fixtures: FixtureContext<Local> & Named) => RowList<Row>);
+export type Rows<Row, Local = unknown, Named = unknown> =
+  RowList<Row> | ((fixtures: FixtureContext<Local> & Named) => RowList<Row>);
 
 type Id = string | number | boolean | null | undefined;
 
@@ -70,7 +71,13 @@ type ResultOf<Fn> = Fn extends (...args: never) => infer Result ? Awaited<Result
 type Deferrable<Value> =
   | Value
   | ParamReference<Value>
-  | ([unknown] extends [Value] ? never : Value extends Opaque ? never : Value extends object ? { [Key in keyof Value]: Deferrable<Value[Key]> } : never);
+  | ([unknown] extends [Value]
+      ? never
+      : Value extends Opaque
+        ? never
+        : Value extends object
+          ? { [Key in keyof Value]: Deferrable<Value[Key]> }
+          : never);
 
 /** The type of {@link param}. */
 export interface ParamFactory {
@@ -80,7 +87,10 @@ export interface ParamFactory {
   /** Stands for a fixture's value, or with a path such as `'user.address.city'` for a part of it. */
   fixture<const Key extends FixtureKey>(nameOrHandle: Key): ParamReference<AtPath<Key>>;
   /** Stands for the result of a call, made when the test runs. Arguments may hold references. */
-  call<const Key extends string | { readonly [VALUE]: unknown }>(fixturePath: Key, ...args: unknown[]): ParamReference<ResultOf<AtPath<Key>>>;
+  call<const Key extends string | { readonly [VALUE]: unknown }>(
+    fixturePath: Key,
+    ...args: unknown[]
+  ): ParamReference<ResultOf<AtPath<Key>>>;
   call<Args extends unknown[], Result>(
     fn: (...args: Args) => Result,
     ...args: NoInfer<{ [At in keyof Args]: Deferrable<Args[At]> }>

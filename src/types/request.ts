@@ -51,7 +51,7 @@ export interface ContextManager<Value> {
 }
 
 /** What `request.provide` resolves to. A fixture that returns it is typed by the value it provided. */
-// eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- so that it fits where a callback must return void
+
 export type Provided<Value> = void & { readonly [PROVIDED]: Value };
 
 /** The `request` that any fixture, test or hook can ask for. */
@@ -71,7 +71,9 @@ export interface FixtureRequest<Param = unknown, Options = Readonly<Record<strin
   /** Enters a context manager or adopts a disposable, until teardown, and gives its value. */
   readonly enter: {
     <Value>(resource: ContextManager<Value>): Promise<Value>;
-    <Resource extends Disposable | AsyncDisposable>(resource: Resource | PromiseLike<Resource>): Promise<Resource>;
+    <Resource extends Disposable | AsyncDisposable>(
+      resource: Resource | PromiseLike<Resource>,
+    ): Promise<Resource>;
   };
   /**
    * Hands over the fixture's value from inside a callback, and resolves at teardown.

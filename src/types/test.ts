@@ -23,14 +23,22 @@ export interface Each {
   <Row extends readonly [unknown, ...unknown[]]>(table: readonly Row[]): EachRow<[...Row, DoneCallback]>;
   <Row extends readonly unknown[]>(table: readonly Row[]): EachRow<[...Row]>;
   <Row>(table: readonly Row[]): EachRow<[row: Row, done: DoneCallback]>;
-  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- a template cannot be inferred from, so the caller gives it
-  <Row = Record<string, unknown>>(headings: TemplateStringsArray, ...cells: unknown[]): EachRow<[row: Row, done: DoneCallback]>;
+
+  <Row = Record<string, unknown>>(
+    headings: TemplateStringsArray,
+    ...cells: unknown[]
+  ): EachRow<[row: Row, done: DoneCallback]>;
 }
 
 /** Declares a test. To use a name that the types do not know, annotate the first parameter. */
 export interface DeclareTest {
   <Named = unknown>(title: Title, fn: TestBody<unknown, Named>, timeout?: number): void;
-  <const List extends MarkList, Named = unknown>(title: Title, marks: List, fn: TestBody<ProvidedBy<List>, Named>, timeout?: number): void;
+  <const List extends MarkList, Named = unknown>(
+    title: Title,
+    marks: List,
+    fn: TestBody<ProvidedBy<List>, Named>,
+    timeout?: number,
+  ): void;
   readonly each: Each;
 }
 

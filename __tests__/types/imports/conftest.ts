@@ -27,9 +27,16 @@ export const city = fixture('city', function* ({ user }) {
 export const tx = fixture('tx', ({ db, request }) => db.transaction((tx) => request.provide(tx)));
 export const held = fixture('held', ({ request }) => request.enter(lock('jobs')));
 export const size = fixture('size', { params: [1, param(2, { id: 'two' })] });
-export const label = fixture('label', { params: ({ user }) => [user.address] }, ({ request }) => request.param.city);
+export const label = fixture(
+  'label',
+  { params: ({ user }) => [user.address] },
+  ({ request }) => request.param.city,
+);
 export const either = fixture('either', { params: [param.fixture(size), param.fixture('city')] });
-export const given = fixture('given', ({ request }: { request: FixtureRequest<string | undefined> }) => request.param ?? 'x');
+export const given = fixture(
+  'given',
+  ({ request }: { request: FixtureRequest<string | undefined> }) => request.param ?? 'x',
+);
 export const taxi = fixture('taxi', { defaults: { seats: 4 } }, ({ request }) => request.options.seats);
 export const server = fixture('server', { scope: 'session' }, () => ({ ports: [1], add: (n: number) => n }));
 export const capture = fixture('capture', () => true);

@@ -1,11 +1,37 @@
-import { afterEach, beforeAll, describe, expect, fixture, hook, mark, option, param, skip, test, xfail } from 'fixture-preset';
+import {
+  afterEach,
+  beforeAll,
+  describe,
+  expect,
+  fixture,
+  hook,
+  mark,
+  option,
+  param,
+  skip,
+  test,
+  xfail,
+} from 'fixture-preset';
 import { createPreset } from 'fixture-preset/config';
 import Environment from 'fixture-preset/environment';
 import { openFixture, runProject } from 'fixture-preset/testing';
 import { typeOf } from '../expect-type';
 import { lock, server, size, taxi, User, user } from './conftest';
 
-test('values of fixtures', ({ user, admin, city, tx, held, size, label, either, given, taxi, tmpPath, capture }) => {
+test('values of fixtures', ({
+  user,
+  admin,
+  city,
+  tx,
+  held,
+  size,
+  label,
+  either,
+  given,
+  taxi,
+  tmpPath,
+  capture,
+}) => {
   typeOf(user).is<User>();
   typeOf(admin).is<User>();
   typeOf([city, label, given, tmpPath]).is<string[]>();
@@ -75,7 +101,10 @@ test(
   [
     mark.parametrize('who', [param.fixture(user), param.fixture('admin')]),
     mark.parametrize('data', [{ at: param.fixture('user.address.city'), sizes: [param.fixture(size)] }]),
-    mark.parametrize('credit', [param.call('user.topUp', 1), param.call((n: number) => n, param.fixture(size))]),
+    mark.parametrize('credit', [
+      param.call('user.topUp', 1),
+      param.call((n: number) => n, param.fixture(size)),
+    ]),
     mark.parametrize('scenario', param.fixtures<Date>(/^scenario/)),
   ],
   ({ who, data, credit, scenario }) => {
@@ -88,15 +117,23 @@ test(
 
 const local = fixture('local', () => 1n);
 const derived = fixture('derived', { use: [local, 'db'] }, ({ local, user }) => [local, user] as const);
-test.concurrent.failing('local', [mark.usefixtures(derived, 'db'), taxi.with({ seats: 2 })], async ({ derived, request }) => {
-  typeOf(derived).is<readonly [bigint, User]>();
-  typeOf(await request.get(local)).is<bigint>();
-  typeOf(await request.get('city')).is<string>();
-});
+test.concurrent.failing(
+  'local',
+  [mark.usefixtures(derived, 'db'), taxi.with({ seats: 2 })],
+  async ({ derived, request }) => {
+    typeOf(derived).is<readonly [bigint, User]>();
+    typeOf(await request.get(local)).is<bigint>();
+    typeOf(await request.get('city')).is<string>();
+  },
+);
 
 describe('annotated', mark.parametrize('browser', ['ff']), () => {
   test('t', ({ browser, user }: { browser: string; user: User }) => expect([browser, user]).toHaveLength(2));
-  test('computed', mark.parametrize('letter', ({ browser }: { browser: string }) => [...browser]), ({ letter }) => typeOf(letter).is<string>());
+  test(
+    'computed',
+    mark.parametrize('letter', ({ browser }: { browser: string }) => [...browser]),
+    ({ letter }) => typeOf(letter).is<string>(),
+  );
   afterEach(({ user }) => typeOf(user).is<User>());
 });
 
