@@ -1,5 +1,5 @@
 import { performance } from 'node:perf_hooks';
-import type { Definition, ScopeName } from '../definitions/fixture';
+import { type Definition, isShared, type ScopeName } from '../definitions/fixture';
 import type { Work } from '../definitions/work';
 import { Instance } from './instance';
 import { keyOf, type Order, type Realm } from './order';
@@ -161,7 +161,8 @@ export class Scope {
 
   #observe(phase: FixtureEvent['phase'], { order, failure }: Instance, started: number): void {
     const { name, definition, row, inputs } = order;
-    if (!name) return;
+    // `tmpPathFactory` holds nothing, and each sandbox has its own, which would show as so many set-ups.
+    if (!name || (definition.scope === 'session' && !isShared(definition))) return;
     this.observer?.({
       phase,
       name,

@@ -204,7 +204,7 @@ export class TestRun {
   *conclude(): Work<Verdict> {
     const { attempt, entry, context } = this;
     // Jest has reworded the errors of `node:assert` in place.
-    this.#published.forEach((fault, at) => (fault.entry = entry.errors[at] ?? fault.entry));
+    for (const [at, fault] of this.#published.entries()) fault.entry = entry.errors[at] ?? fault.entry;
     this.absorb(entry.concurrent ? 'own' : 'firm');
     if (!this.#isTornDown) yield* this.tearDown();
     if (this.#original) entry.fn = this.#original;

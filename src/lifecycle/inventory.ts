@@ -86,7 +86,7 @@ export function takeInventory(
     marks: [
       ...declared,
       ...[...used]
-        .filter((name) => !registry.rules.declared.has(name))
+        .filter((name) => !registry.rules.declared.has(name) && !registry.isDefined(name))
         .map((name) => ({ name, implies: [] })),
     ],
     cases: cases.filter(({ selected }) => selected).map(describeCase),
