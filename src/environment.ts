@@ -15,9 +15,8 @@ const Base: typeof NodeEnvironment = (
  * Extend it as you would `jest-environment-node`.
  */
 class FixtureEnvironment extends Base {
-  // The names under which `jest-environment-node` exports its class.
+  // For code that was compiled to read a default export.
   static readonly default = FixtureEnvironment;
-  static readonly TestEnvironment = FixtureEnvironment;
 
   /** Where another `testRunner` has replaced the preset's, fails tests that would wait for `done` in vain. */
   handleTestEvent(event: Circus.Event, state: Circus.State): void | Promise<void> {

@@ -146,3 +146,11 @@ test.each([
   const { exitCode, stderr, log } = await cli(args);
   expect([exitCode, stderr, log]).toEqual([1, expect.stringContaining(message), []]);
 });
+
+test('an option is found though its conftest throws without it', async () => {
+  const files = {
+    'conftest.js': `if (!api().option('token')) throw new Error('give --token');`,
+    'a.test.js': `test('t', () => {});`,
+  };
+  expect(await cli(['--token', 'x'], files)).toPass(1);
+});

@@ -135,3 +135,12 @@ describe('a change to a conftest, or to what it imports', () => {
     ).toEqual(['under']);
   });
 });
+
+test('a spread preset keeps its globals beside other setup files, and a docblock can give settings', async () => {
+  const { outcomes } = await run({
+    'jest.config.js': `module.exports = { ...require('fixture-preset/config').createPreset(), setupFilesAfterEnv: [] };`,
+    'a.test.js': `test('lax', mark.odd, () => {});`,
+    'b.test.js': `/** @jest-environment-options {"fixturePreset": {"strictMarks": true}} */\ntest('strict', mark.odd, () => {});`,
+  });
+  expect(outcomes).toEqual({ lax: 'passed', strict: 'failed' });
+});

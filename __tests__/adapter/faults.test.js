@@ -68,6 +68,14 @@ test('a retried describe gets fresh describe and test fixtures, also after a fai
   expect(result.log).toEqual(['up', 'wide', 'down', 'up', 'wide', 'down']);
 });
 
+test('a retried describe tries again a wide set-up that failed for its beforeAll', async () => {
+  const source = `
+    let tries = 0;
+    fixture('wide', { scope: 'module' }, () => { if (++tries < 2) throw new Error('flaky'); });
+    describe('d', () => { jest.retryTimes(1, { entireDescribe: true }); beforeAll(({ wide }) => {}); test('t', () => {}); });`;
+  expect(await run(source)).toPass(1);
+});
+
 test('fake timers that are left on stop neither teardowns nor time limits', async () => {
   const { outcomes, errorsOf, log, stderr } = await run(
     `fixture('x', async function* () { yield; await null; log('down'); });

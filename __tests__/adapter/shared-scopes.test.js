@@ -206,3 +206,16 @@ test("under the user's own runner, narrow scopes work and wide ones say what to 
   expect(outcomes).toEqual({ t: 'failed', narrow: 'passed' });
   expect(errorsOf('t')).toContain('Remove "runner" from the Jest configuration');
 });
+
+test('a test with a short time limit waits for a session set-up that another one started', async () => {
+  const result = await run(
+    {
+      'conftest.js': `fixture('slow', { scope: 'session' }, () => (log('started'), sleep(4000)));`,
+      'a.test.js': `test('patient', ({ slow }) => {}, 30000);`,
+      'b.test.js': `beforeAll(async () => { while (!require('fs').existsSync(process.env.LOG)) await sleep(20); }, 30000);
+        test('hasty', ({ slow }) => {}, 100);`,
+    },
+    ['-w2'],
+  );
+  expect(result).toPass(2);
+});

@@ -118,6 +118,10 @@ const MISTAKES = {
     `test('product', ['x', 'y', 'z'].map((name) => mark.parametrize(name, Array(1000).fill(0))), ({ x, y, z }) => {});`,
     /1,000,000,000 cases/,
   ],
+  'computed product': [
+    `test('computed product', ['x', 'y', 'z'].map((name) => mark.parametrize(name, () => Array(1000).fill(0))), ({ x, y, z }) => {});`,
+    /at most 1,000,000/,
+  ],
   'rows cycle': [
     `test('rows cycle', [mark.parametrize('x', ({ y }) => []), mark.parametrize('y', ({ x }) => [])], ({ x, y }) => {});`,
     /cycle/,
@@ -174,6 +178,11 @@ test.each([
     'Did you mean "module"',
   ],
   ['a mark in place of the function', `test('t', mark.a, mark.b, () => {});`, 'several in one array'],
+  [
+    'a test declared during collection',
+    `api().hook('collect', () => { test('late', () => {}); }); test('t', () => {});`,
+    'Cannot add a test after',
+  ],
   ['skip() at the top level', `api().skip(); test('t', () => {});`, 'mark.all(mark.skip)'],
   [
     'too many cases in all',

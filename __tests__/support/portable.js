@@ -173,6 +173,19 @@ module.exports = {
     expect(await run(files, [], { config })).toPass(3);
   },
 
+  async 'typeCheck works without a tsconfig'(run) {
+    const { passed, stderr } = await run(
+      {
+        'jest.config.js': `module.exports = require('fixture-preset/config').createPreset({ typeCheck: true });`,
+        'a.test.ts': `import fs from 'node:fs'; import { expect, test } from 'fixture-preset'; import { openFixture } from 'fixture-preset/testing';
+          test('t', ({ tmpPath }) => expect([fs.existsSync(tmpPath), openFixture.length]).toEqual([true, 1]));`,
+        'b.test.ts': `import { test } from 'fixture-preset'; test('t', ({ tmpPth }) => {});`,
+      },
+      ['-i'],
+    );
+    expect([passed, stderr]).toEqual([1, expect.stringContaining("'tmpPth' does not exist")]);
+  },
+
   async 'the command line works, and --bail tears down'(run) {
     const { log, exitCode, stdout } = await run(
       {

@@ -57,7 +57,7 @@ export class RunFolder {
     if (this.#made) return this.#made;
     makePrivateFolder(this.#project);
     const folder = path.join(this.#project, this.#name);
-    if (fs.mkdirSync(folder, { recursive: true })) this.#prune();
+    if (fs.mkdirSync(folder, { recursive: true, mode: 0o700 })) this.#prune();
     return (this.#made = fs.realpathSync(folder));
   }
 

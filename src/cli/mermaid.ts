@@ -3,7 +3,10 @@ import type { FixtureEntry } from '../lifecycle/report';
 
 /** Anything that could mean something to Mermaid, Markdown or HTML becomes a character code. */
 const escape = (text: string): string =>
-  text.replace(/[^\p{L}\p{N} ./-]/gu, (character) => `#${character.codePointAt(0)};`);
+  text.replace(
+    /[^\p{L}\p{N} .,/()_-]|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/gu,
+    (character) => `#${character.codePointAt(0)};`,
+  );
 
 /** An arrow runs from a fixture to what it depends on. Built-in fixtures appear only if a fixture uses them. */
 export function mermaidChart(all: readonly FixtureEntry[]): string[] {
@@ -20,7 +23,7 @@ export function mermaidChart(all: readonly FixtureEntry[]): string[] {
     for (const entry of members) {
       const isAmbiguous = fixtures.some((other) => other !== entry && other.name === entry.name);
       lines.push(
-        `    ${ids.get(keyOf(entry))}["${escape(isAmbiguous ? `${entry.name} (${entry.place})` : entry.name)}"]`,
+        `    ${ids.get(keyOf(entry))}["${escape(isAmbiguous ? `${entry.name} (${entry.place.replace(/:(?=\d+$)/, ', line ')})` : entry.name)}"]`,
       );
     }
     lines.push('  end');

@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { EarlyEnd } from '../definitions/outcome';
 import { isObject } from '../definitions/plain-data';
 import { type Site, withoutOwnFrames } from '../definitions/site';
@@ -13,6 +14,7 @@ export class Failure extends Error {
     const text = typeof message === 'string' ? message : `thrown: ${show(thrown)}`;
     super(`${heading}:\n${text}`, cause === undefined ? undefined : { cause });
     this.#thrown = thrown;
+    if (types.isNativeError(cause) && cause.stack) Reflect.set(cause, 'stack', withoutOwnFrames(cause.stack));
     if (Array.isArray(errors))
       Object.defineProperty(this, 'errors', { value: errors, configurable: true, writable: true });
 

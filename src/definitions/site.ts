@@ -17,7 +17,9 @@ export function shortPath(file: string): string {
 export function withoutOwnFrames(stack: string): string {
   return stack
     .split('\n')
-    .filter((line) => !(FRAME.test(line) && line.includes(OWN_CODE)))
+    .filter(
+      (line) => !(FRAME.test(line) && (line.includes(OWN_CODE) || line.endsWith('.next (<anonymous>)'))),
+    )
     .join('\n');
 }
 

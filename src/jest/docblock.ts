@@ -9,10 +9,10 @@ interface Docblock {
   parse(docblock: string): Record<string, string | string[] | undefined>;
 }
 
-/** The marks that `@marks` and `@nofixtures` give a file. */
-export function readDocblockMarks(file: string): Mark[] {
+/** The marks that `@marks` and `@nofixtures` give a file, and its own `@jest-environment-options`. */
+export function readDocblock(file: string): { marks: Mark[]; environmentOptions?: object } {
   const source = fs.readFileSync(file, 'utf8');
-  if (!source.includes('@marks') && !source.includes('@nofixtures')) return [];
+  if (!/@marks|@nofixtures|fixturePreset/.test(source)) return { marks: [] };
   const docblock = loadFromJest('jest-docblock') as Docblock;
   const pragmas = docblock.parse(docblock.extract(source.replace(/^\uFEFF?(#!.*)?/, '')));
   const siteOf = (pragma: string): Site => {
@@ -29,5 +29,9 @@ export function readDocblockMarks(file: string): Mark[] {
   const optOuts = [pragmas.nofixtures ?? []]
     .flat()
     .map((text) => createMark('nofixtures', text.match(/[^\s,]+/g) ?? [], siteOf('@nofixtures')));
-  return [...marks, ...optOuts];
+  const options = pragmas['jest-environment-options'];
+  return {
+    marks: [...marks, ...optOuts],
+    environmentOptions: typeof options === 'string' ? (JSON.parse(options) as object) : undefined,
+  };
 }

@@ -67,6 +67,8 @@ export class Execution {
         return perform(this.#conclude(event.test));
       case 'test_skip':
         return perform(this.#skip(event.test));
+      case 'describe_retry':
+        return this.hooks.noteRetry(event.describeBlock);
       case 'run_describe_finish':
         return perform(this.#leaveBlock(event.describeBlock));
       default:

@@ -5,7 +5,6 @@ import { combine } from '../definitions/context-manager';
 import { UsageError } from '../definitions/usage-error';
 import { perform } from '../definitions/work';
 import { collect } from '../lifecycle/collect';
-import { findConftests } from '../lifecycle/conftests';
 import type * as Listing from '../lifecycle/inventory';
 import type { FileReport, Note } from '../lifecycle/report';
 import { Suite, type SuiteHost } from '../lifecycle/suite';
@@ -18,10 +17,11 @@ import type { Environment, GlobalConfig, ProjectConfig, Runtime } from '../sandb
 import type { Station } from '../sharing/station';
 import { DeclarationErrors } from './declaration-error';
 import { Declaring } from './declaring';
-import { readDocblockMarks } from './docblock';
+import { readDocblock } from './docblock';
 import { Execution } from './execution';
 import { ExpectState } from './expect-state';
 import { JestHooks } from './jest-hooks';
+import { loadFile } from './load-file';
 import { Tree } from './tree';
 
 export interface FileSetting {
@@ -52,7 +52,10 @@ export class FileRun {
     const { environment, runtime, config, path, station } = setting;
     const { runFolder, note } = station.ledger;
     const file = new Level('file', path);
-    this.#furnished = furnish(environment, runtime, config, path, {
+    const docblock = readDocblock(path);
+    file.marks.push(...docblock.marks);
+    const testEnvironmentOptions = { ...config.testEnvironmentOptions, ...docblock.environmentOptions };
+    this.#furnished = furnish(environment, runtime, { ...config, testEnvironmentOptions }, path, {
       runFolder,
       note,
       openContext: () => {
@@ -109,7 +112,7 @@ export class FileRun {
       registry.block = tree?.addBlock(block, this.#declaring.marks);
     else if (event.name === 'finish_describe_definition')
       registry.block = block.parent && tree?.levelOf(block);
-    else if (event.name === 'add_test')
+    else if (event.name === 'add_test' && registry.isOpen)
       tree?.addTest(block.children.at(-1) as Circus.TestEntry, this.#declaring.marks);
   }
 
@@ -125,39 +128,33 @@ export class FileRun {
     this.#started = { state, tree, expectState: new ExpectState(globals.expect as { getState(): unknown }) };
   }
 
-  /** Loads the test file, then its conftests, so that the file's `jest.mock` calls hold for them too. */
-  async load(): Promise<void> {
-    const { config, path } = this.setting;
-    const { registry, loader } = this.#furnished;
-    const { file } = this.suite;
-    const { hooks } = (this.#started as Started).state.rootDescribeBlock;
-    let level = registry.settle(new Level('setup', '', registry.builtIns));
-    file.marks.push(...readDocblockMarks(path));
-
-    const firstOwnHook = hooks.length;
-    await loader.load(path);
-    const ownHooks = hooks.splice(firstOwnHook);
-    const outerHooks = hooks.splice(0);
-    const conftestHooks: Circus.Hook[][] = [];
-    for (const conftest of findConftests(config.rootDir, path)) {
-      level = await registry.loadConftest(conftest, level, loader, path);
-      conftestHooks.push(hooks.splice(0));
+  /** Takes the place of loading the test file. */
+  async prepare(): Promise<void> {
+    const { registry, bridge, settings } = this.#furnished;
+    const { state } = this.#started as Started;
+    // The preset's setup file has done this, unless a spread configuration has replaced it.
+    bridge.exposeGlobals();
+    try {
+      await loadFile(this.suite.file, this.setting.config.rootDir, this.#furnished, state);
+    } catch (error) {
+      if (settings.flags.view !== 'options') throw error;
+      // The file may have failed for want of the very option that the command line is looking for.
+      state.unhandledErrors.push(error);
+      state.rootDescribeBlock.children = [];
+      this.#report.inventory = {
+        options: [...registry.options.values()],
+        fixtures: [],
+        marks: [],
+        cases: [],
+        setUpForRows: [],
+      };
+      return;
     }
-    // A conftest's hooks go around the file's, as those of an outer block would.
-    const isAfter = ({ type }: Circus.Hook): boolean => type.startsWith('after');
-    hooks.push(
-      ...outerHooks,
-      ...conftestHooks.flat().filter((hook) => !isAfter(hook)),
-      ...ownHooks,
-      ...conftestHooks.reverse().flat().filter(isAfter),
-    );
-    file.parent = level;
-    registry.settle(file);
-    registry.isOpen = false;
+    await this.#collect();
   }
 
   /** Works out the cases, and puts them into Jest's tree. */
-  async collect(): Promise<void> {
+  async #collect(): Promise<void> {
     const { globalConfig, config, runtime, station } = this.setting;
     const { state, tree, expectState } = this.#started as Started;
     const { suite } = this;

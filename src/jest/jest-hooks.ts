@@ -24,6 +24,7 @@ const isEachHook = ({ type }: Circus.Hook): boolean => type === 'beforeEach' || 
 export class JestHooks {
   /** By the error of its declaration, which the copies of a hook share. */
   readonly #written = new Map<unknown, Written>();
+  readonly #retried = new Set<Block>();
   #restore: (() => void) | undefined;
 
   constructor(
@@ -43,6 +44,12 @@ export class JestHooks {
     });
   }
 
+  /** At `describe_retry`. */
+  noteRetry(block: Block): void {
+    this.#retried.add(block);
+    for (const child of block.children) if (child.type === 'describeBlock') this.noteRetry(child);
+  }
+
   /** At `hook_start`. `attempt` is the running test, since hooks never run for concurrent ones. */
   *prepare(hook: Circus.Hook, attempt: Attempt | undefined): Work {
     const written = this.#written.get(hook.asyncError);
@@ -60,6 +67,7 @@ export class JestHooks {
         const lease = yield* leaseForHook(this.suite, {
           type,
           level,
+          retry: this.#retried.has(parent),
           wants,
           site,
           timeout: timeout ?? this.suite.host.defaultTimeout,

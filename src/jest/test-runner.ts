@@ -52,7 +52,7 @@ function withCollection(runtime: Runtime, path: string, file: FileRun, onReady: 
       return module === path || runtime.unstable_shouldLoadAsEsm(module);
     },
     unstable_importModule: (module) =>
-      module === path ? file.load().then(() => file.collect()) : runtime.unstable_importModule(module),
+      module === path ? file.prepare() : runtime.unstable_importModule(module),
   };
   return new Proxy(runtime, {
     get(target, key): unknown {

@@ -13,6 +13,8 @@ export interface BlockHook {
   readonly level: Level;
   readonly wants: readonly Want[];
   readonly timeout: number;
+  /** Whether its block is being run again. */
+  readonly retry: boolean;
   readonly site: Site;
 }
 
@@ -25,7 +27,10 @@ function outlivesTests(step: Step, level: Level): step is FixtureStep {
 }
 
 /** Sets up the fixtures that a `beforeAll` or `afterAll` names. The caller ends the lease. */
-export function* leaseForHook(suite: Suite, { type, level, wants, timeout, site }: BlockHook): Work<Lease> {
+export function* leaseForHook(
+  suite: Suite,
+  { type, level, wants, timeout, retry, site }: BlockHook,
+): Work<Lease> {
   const graph = suite.planner.needs.graph(level, wants);
   const subject = `the ${type} hook`;
   if (graph.problem) throw graph.problem(subject, site);
@@ -45,7 +50,7 @@ export function* leaseForHook(suite: Suite, { type, level, wants, timeout, site 
   const lease = suite.lease(
     suite.scopeOf(level),
     { graph, choices: [], marks, subject },
-    { site, timeout, retry: false },
+    { site, timeout, retry },
   );
   try {
     yield* lease.acquire(graph.steps);

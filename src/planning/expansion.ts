@@ -22,6 +22,8 @@ interface Branch {
   readonly pending: readonly Slotted[];
   readonly marks: MarkSet;
   readonly graph: Graph;
+  /** How many branches are sure to be as large as this one, or 0 if that is not known. */
+  readonly siblings: number;
 }
 
 class OverBudget extends Error {}
@@ -56,7 +58,13 @@ export class Expansion {
   *run(): Work<Case[]> {
     const { axes, marks, graph } = this.draft;
     try {
-      yield* this.#expand({ choices: [], pending: axes.map((axis, slot) => ({ axis, slot })), marks, graph });
+      yield* this.#expand({
+        choices: [],
+        pending: axes.map((axis, slot) => ({ axis, slot })),
+        marks,
+        graph,
+        siblings: 1,
+      });
       this.#checkAllUsed();
     } catch (error) {
       const tooMany = (): UsageError =>
@@ -103,8 +111,17 @@ export class Expansion {
 
     const { axis, slot } = next;
     const rest = branch.pending.filter((other) => other.axis !== axis);
+    // Rows that depend on no parameter are the same in every branch, so too many show before they are built.
+    const isUniform = axis.wants.length === 0 || parametersOf(this.#rowsGraph(axis, branch)).length === 0;
+    const siblings = isUniform ? branch.siblings * rows.length : 0;
+    if (
+      rest.reduce((size, other) => size * (other.axis.items?.length ?? 0), siblings || rows.length) >
+      this.budget
+    )
+      throw new OverBudget();
+    const parent = { ...branch, siblings };
     for (const row of rows) {
-      const child = this.#choose(branch, { axis, slot, row }, rest);
+      const child = this.#choose(parent, { axis, slot, row }, rest);
       if (child.pending.length === 0) this.#emit(child);
       else yield* this.#expand(child);
     }
@@ -114,12 +131,18 @@ export class Expansion {
     const { row, slot } = choice;
     const choices = [...branch.choices, choice];
     if (row.marks.length === 0 && !row.hasReferences && !this.#replansEachRow) {
-      return { choices, pending, marks: branch.marks, graph: branch.graph };
+      return { choices, pending, marks: branch.marks, graph: branch.graph, siblings: branch.siblings };
     }
     const marks = this.planner.withLateMarks(branch.marks, row.marks, this.#test, choice.axis.site);
     const shape = shapeOf(this.draft.markAxes, choices);
     const graph = this.planner.needs.ofTest(this.#test, marks, shape, () => paramsOf(choices));
-    return { choices, pending: [...this.#newAxes(graph, choices, pending, slot), ...pending], marks, graph };
+    return {
+      choices,
+      pending: [...this.#newAxes(graph, choices, pending, slot), ...pending],
+      marks,
+      graph,
+      siblings: branch.siblings,
+    };
   }
 
   #newAxes(graph: Graph, choices: readonly Choice[], pending: readonly Slotted[], slot: number): Slotted[] {

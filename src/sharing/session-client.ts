@@ -1,7 +1,7 @@
 import { Instance } from '../container/instance';
 import type { Held, Order, Realm } from '../container/order';
 import { Scope, Stragglers } from '../container/scope';
-import { limited, TimeoutError } from '../container/time-limit';
+import { TimeoutError } from '../container/time-limit';
 import type { Definition } from '../definitions/fixture';
 import { put } from '../definitions/plain-data';
 import { Site } from '../definitions/site';
@@ -30,6 +30,7 @@ export class SessionClient {
   readonly #scope: Scope;
   readonly #definitions = new Map<string, Definition>();
   readonly #remoteIds = new Map<Order, number>();
+  #longestLimit = 0;
   #isStuck = false;
 
   constructor(
@@ -127,21 +128,11 @@ export class SessionClient {
 
   *#fetch(local: Order, remote: SessionOrder): Work<(realm: Realm) => unknown> {
     const { key, address, name, timeout } = remote;
-    const stuck = (): never => {
-      this.#isStuck = true;
-      throw new TimeoutError(
-        timeout,
-        'The process that hosts session fixtures does not answer. Look for an endless loop or a blocking call in one.',
-      );
-    };
+    this.#longestLimit = Math.max(this.#longestLimit, timeout);
     let reply;
     try {
-      yield limited(
-        this.#channel.call('load', { key, address }),
-        this.#isStuck ? STUCK_MARGIN : LOAD_LIMIT,
-        stuck,
-      );
-      reply = yield* wait(limited(this.#channel.call('obtain', remote), timeout + STUCK_MARGIN, stuck));
+      yield this.#unlessStuck(this.#channel.call('load', { key, address }), this.#isStuck ? 0 : LOAD_LIMIT);
+      reply = yield* wait(this.#unlessStuck(this.#channel.call('obtain', remote), this.#longestLimit));
     } catch (error) {
       throw error instanceof ChannelClosed ? new UsageError(hasEnded(name), local.definition.site) : error;
     }
@@ -156,6 +147,15 @@ export class SessionClient {
         values.set(realm, { value: this.#materialize(snapshot, instance, local, realm) });
       return values.get(realm)?.value;
     };
+  }
+
+  async #unlessStuck<T>(call: Promise<T>, limit: number): Promise<T> {
+    if (await this.#channel.whileResponsive(call, () => limit + STUCK_MARGIN)) return call;
+    this.#isStuck = true;
+    throw new TimeoutError(
+      this.#longestLimit,
+      'The process that hosts session fixtures does not answer. Look for an endless loop or a blocking call in one.',
+    );
   }
 
   #materialize(snapshot: Snapshot, instance: number, { name, definition }: Order, realm: Realm): unknown {
