@@ -73,6 +73,8 @@ describe.each([
       npm(['install', '--save-dev', '--prefer-offline', '--ignore-scripts', '--no-audit', ...wanted], folder);
     else {
       const pnpm = path.join(ROOT, 'node_modules/pnpm/bin/pnpm.cjs');
+      // undici-types refers to Node's types without depending on them, which only hoisting hides.
+      wanted.push('@types/node');
       execFileSync(
         process.execPath,
         [pnpm, 'add', '-D', '--prefer-offline', '--ignore-scripts', '--config.hoist=false', ...wanted],
