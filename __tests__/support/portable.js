@@ -173,6 +173,31 @@ module.exports = {
     expect(await run(files, [], { config })).toPass(3);
   },
 
+  async 'in band, a reporter hears of each test as it does without the preset'(run) {
+    const files = {
+      'reporter.js': `const isLocal = (value) => Object(value) !== value || (value instanceof Object && Object.values(value).every(isLocal));
+        const record = ({ path }, info) => log(JSON.stringify([
+          require('path').basename(path),
+          isLocal(info),
+          { ...info, duration: 0, startedAt: 0, failureDetails: info.failureDetails?.length, failureMessages: info.failureMessages?.length },
+        ]));
+        module.exports = class { onTestCaseStart = record; onTestCaseResult = record; };`,
+      'a.test.js': `describe('block', () => {
+          test('passes', () => expect(1).toBe(1));
+          test('fails', () => expect(1).toBe(2));
+          test.todo('later');
+        });
+        test('last', () => {});`,
+    };
+    const reporters = ['<rootDir>/reporter.js'];
+    const [ours, plain] = await Promise.all([
+      run(files, ['-i'], { config: { reporters } }),
+      run(files, ['-i'], { config: { reporters, preset: undefined } }),
+    ]);
+    expect(plain.log).toHaveLength(7);
+    expect(ours.log).toEqual(plain.log);
+  },
+
   async 'typeCheck works without a tsconfig'(run) {
     const { passed, stderr } = await run(
       {

@@ -5,10 +5,9 @@ import { readSettings, type Settings } from '../lifecycle/settings';
 import { loadFromJest } from '../sandbox/installed';
 import type { GlobalConfig } from '../sandbox/jest-types';
 import { JOIN_EVENT, newRun, type Run, RUN_KEY } from '../sharing/protocol';
+import { CASE_EVENTS, type Listener, listenInBand } from './case-events';
 import type { FileResult } from './summary';
 import { Supervisor, type TestFile } from './supervisor';
-
-type Listener = (payload: unknown[]) => unknown;
 
 interface Watcher {
   isInterrupted(): boolean;
@@ -57,6 +56,10 @@ class Runner extends BaseRunner {
   }
 
   override on(event: string, listener: Listener): () => void {
+    if (CASE_EVENTS.has(event)) {
+      const stops = [super.on(event, listener), listenInBand(this.#run, event, listener)];
+      return () => stops.forEach((stop) => stop());
+    }
     if (event === 'test-file-failure') this.#onFailure = listener;
     else if (event !== 'test-file-success') return super.on(event, listener);
     return super.on(event, (payload) => {

@@ -5,11 +5,11 @@ import type { Environment, GlobalConfig, ProjectConfig, Runtime } from '../sandb
 import { printNow } from '../sharing/ledger';
 import { JOIN_EVENT, type Run, RUN_KEY } from '../sharing/protocol';
 import { Station } from '../sharing/station';
+import { type Send, withShortCut } from './case-events';
 import { FileRun } from './file-run';
 import { type Handler, inTurn, joinJestHandlers } from './handlers';
 import { type FileResult, formatNotes } from './summary';
 
-type Send = (event: string, payload: unknown[]) => void;
 type TestRunner = (
   globalConfig: GlobalConfig,
   config: ProjectConfig,
@@ -85,7 +85,8 @@ const runFile: TestRunner = async (globalConfig, config, environment, runtime, p
     // Selecting by name is done here, since a name pasted as printed may be no regular expression.
     const unfiltered = { ...globalConfig, testNamePattern: undefined };
     const view = withCollection(runtime, path, file, () => joinJestHandlers(environment.global));
-    const result = await circus(unfiltered, config, environment, view, path, send);
+    const sendQuickly = send && withShortCut(station.run, send);
+    const result = await circus(unfiltered, config, environment, view, path, sendQuickly);
     // Jest prints nothing for a file whose tests were all skipped, not even a failed teardown.
     if (result.testExecError)
       Object.defineProperty(result, 'skipped', { get: () => false, set: () => undefined, enumerable: true });
