@@ -81,10 +81,6 @@ export class Scope {
     return this.owner.node;
   }
 
-  get isEmpty(): boolean {
-    return this.#stack.size === 0;
-  }
-
   report(error: unknown): void {
     this.owner.report(error);
   }

@@ -56,7 +56,7 @@ const FOREIGN_SCOPES = new Map<unknown, ScopeName>([
 ]);
 const handles = new WeakMap<object, Definition>();
 
-export const isScope = (value: unknown): value is ScopeName => SCOPES.includes(value as ScopeName);
+const isScope = (value: unknown): value is ScopeName => SCOPES.includes(value as ScopeName);
 
 /** Whether its instances live outside the test file's sandbox. */
 export function isShared(definition: Definition): boolean {

@@ -40,10 +40,6 @@ export class Tree {
     this.#levels.set(state.rootDescribeBlock, file);
   }
 
-  get blocks(): Iterable<[Block, Level]> {
-    return this.#levels;
-  }
-
   levelOf(block: Block): Level {
     return this.#levels.get(block) as Level;
   }

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { shortPath, Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 
-export const CONFTEST_EXTENSIONS = ['ts', 'tsx', 'js', 'jsx', 'mjs', 'cjs', 'mts', 'cts'];
+const CONFTEST_EXTENSIONS = ['ts', 'tsx', 'js', 'jsx', 'mjs', 'cjs', 'mts', 'cts'];
 export const CONFTEST_PATTERN = `/conftest\\.(${CONFTEST_EXTENSIONS.join('|')})$`;
 
 export function isConftest(file: string): boolean {

@@ -261,7 +261,7 @@ function link<T extends Step>(user: FixtureStep | ParameterStep, needed: T, want
 }
 
 /** The narrowest fixture that a step's value comes from. A plain parameter suits every scope. */
-export function narrowestSource(step: Step): FixtureStep | undefined {
+function narrowestSource(step: Step): FixtureStep | undefined {
   if (step.kind === 'fixture') return step;
   const sources = step.needs.flatMap((needed) => narrowestSource(needed) ?? []);
   return sources.sort((a, b) => WIDTH[a.definition.scope] - WIDTH[b.definition.scope])[0];

@@ -8,7 +8,7 @@ const ESCAPES = new Map([
   ['\t', '\\t'],
 ]);
 
-export function escapeId(text: string): string {
+function escapeId(text: string): string {
   return text.replace(/[\p{Cc}\p{Cs}\u2028\u2029]/gu, (character) => {
     const code = character.charCodeAt(0).toString(16);
     return ESCAPES.get(character) ?? (code.length > 2 ? `\\u${code}` : `\\x${code.padStart(2, '0')}`);

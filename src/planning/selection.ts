@@ -71,7 +71,7 @@ export function toPattern(source: string): RegExp | undefined {
 }
 
 /** Jest's `--testNamePattern`, which also takes marks and names pasted as printed. */
-export function namePatternFilter(source: string): (candidate: Case) => boolean {
+function namePatternFilter(source: string): (candidate: Case) => boolean {
   const pattern = toPattern(source);
   const seesMarks = source.includes('@');
   const [atStart, atEnd] = [source.startsWith('^'), source.endsWith('$')];

@@ -2,12 +2,17 @@ import { createHash } from 'node:crypto';
 import { removeFolder } from '../builtins/run-folder';
 import type { GlobalConfig, ProjectConfig } from '../sandbox/jest-types';
 import { Channel } from './channel';
-import type { Closing, CoordinatorMethods, Project, Run, StationMethods } from './protocol';
+import {
+  type Closing,
+  type CoordinatorMethods,
+  type Project,
+  type Run,
+  SILENCE_MARGIN,
+  type StationMethods,
+} from './protocol';
 import type * as Session from './session-process';
 import { Station } from './station';
 import type { Uplink } from './uplink';
-
-const SILENCE_MARGIN = 2000;
 
 export interface ProjectContext {
   readonly config: ProjectConfig;

@@ -14,6 +14,8 @@ import type { PackedError } from './packed-error';
 export const RUN_KEY = 'fixturePresetRun';
 /** The message by which a worker gives the address it listens on. */
 export const JOIN_EVENT = 'fixture-preset-join';
+/** How long past the longest time limit a process may be silent before it counts as stuck. */
+export const SILENCE_MARGIN = 2000;
 
 export interface Run {
   readonly rootDir: string;

@@ -7,10 +7,8 @@ import { atMost } from '../container/time-limit';
 import { Site } from '../definitions/site';
 import { Channel } from './channel';
 import { Ledger, printFailures } from './ledger';
-import { type Run, socketAddress } from './protocol';
+import { type Run, SILENCE_MARGIN, socketAddress } from './protocol';
 import { SessionFixtures } from './session-fixtures';
-
-const SILENCE_MARGIN = 2000;
 
 const { run, traces } = JSON.parse(process.argv[2] ?? '') as { run: Run; traces: boolean };
 const ledger = new Ledger(run, traces);

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { UsageError } from '../definitions/usage-error';
 
-export const PACKAGE_ROOT = path.resolve(__dirname, '../..');
+const PACKAGE_ROOT = path.resolve(__dirname, '../..');
 
 const CONFIG_FILE = /^jest\.config\.\w+$/;
 
