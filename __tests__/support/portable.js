@@ -198,6 +198,24 @@ module.exports = {
     expect(ours.log).toEqual(plain.log);
   },
 
+  async "a failure's stack shows the user's frames, and none of this package"(run) {
+    const { stderr, errorsOf } = await run(
+      {
+        'a.test.js': `fixture('f', () => 1);
+          test('body', ({ f }) => expect(f).toBe(2));
+          describe('block', () => { beforeEach(({ f }) => { throw new Error('hook'); }); test('hook', () => {}); });
+          afterAll(() => { throw new Error('last'); });`,
+        'b.test.js': `describe('block', () => { throw new Error('load'); });`,
+      },
+      ['--colors'],
+    );
+    for (const place of ['a.test.js:2', 'a.test.js:3', 'a.test.js:4', 'b.test.js:1'])
+      expect(stderr).toContain(place);
+    expect(stderr + errorsOf('body') + errorsOf('block hook')).not.toMatch(
+      /dist[\\/](jest|container|sandbox)/,
+    );
+  },
+
   async 'typeCheck works without a tsconfig'(run) {
     const { passed, stderr } = await run(
       {

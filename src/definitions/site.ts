@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-const OWN_CODE = path.resolve(__dirname, '..') + path.sep;
+export const OWN_CODE = path.resolve(__dirname, '..') + path.sep;
 const STARTING_FOLDER = process.cwd();
 const FRAME = /^\s+at /;
 const POSITION = /^\s+at (?:async )?(?:.*? \()?(.+):(\d+):\d+\)?$/;

@@ -4,6 +4,8 @@ import type { FileReport, Note } from '../lifecycle/report';
 /** Jest's result for one file, with what this package adds on its way to the runner. */
 export interface FileResult {
   numFailingTests: number;
+  failureMessage?: string | null;
+  testResults: { failureMessages: string[] }[];
   testExecError?: unknown;
   fixturePreset?: FileReport;
 }

@@ -8,6 +8,7 @@ import { Station } from '../sharing/station';
 import { type Send, withShortCut } from './case-events';
 import { FileRun } from './file-run';
 import { type Handler, inTurn, joinJestHandlers } from './handlers';
+import { dropFromError, dropFromResult } from './own-frames';
 import { type FileResult, formatNotes } from './summary';
 
 type TestRunner = (
@@ -87,6 +88,7 @@ const runFile: TestRunner = async (globalConfig, config, environment, runtime, p
     const view = withCollection(runtime, path, file, () => joinJestHandlers(environment.global));
     const sendQuickly = send && withShortCut(station.run, send);
     const result = await circus(unfiltered, config, environment, view, path, sendQuickly);
+    dropFromResult(result, config.rootDir);
     // Jest prints nothing for a file whose tests were all skipped, not even a failed teardown.
     if (result.testExecError)
       Object.defineProperty(result, 'skipped', { get: () => false, set: () => undefined, enumerable: true });
@@ -95,7 +97,7 @@ const runFile: TestRunner = async (globalConfig, config, environment, runtime, p
     else printNow(formatNotes(report.notes));
     return result;
   } catch (error) {
-    throw await file.abandon(error);
+    throw await file.abandon(dropFromError(error));
   } finally {
     await station.afterFile(globalConfig.workerIdleMemoryLimit);
   }
