@@ -47,7 +47,7 @@ test('xfail, skip() and xfail() decide the outcome, but hide no other fault', as
     describe('skipped:', () => { beforeAll(() => skip()); test('beforeAll', () => boom()); });
     test('passed: unexpected', mark.xfail('fixed?'), () => {});
     test('passed: closest wins', [mark.xfail({ strict: true }), mark.xfail], () => {});
-    test('passed: step', () => expect(xfail.within(() => 1)).toBe(1));
+    test('passed: step', () => expect(xfail.within(() => 1, { reason: 'mended' })).toBe(1));
     test('failed: strict', mark.xfail({ strict: true }), () => {});
     test('failed: other class', mark.xfail({ raises: TypeError }), () => boom(RangeError));
     test('failed: false condition', mark.xfail({ condition: undefined }), () => boom());
@@ -69,6 +69,7 @@ test('xfail, skip() and xfail() decide the outcome, but hide no other fault', as
   expect(stderr).toMatch(
     /Expected failures \(\d+\):[^]*known: a.test.js › skipped: body[^]*Unexpected passes \(\d\):[^]*fixed\?/,
   );
+  expect(stderr).toMatch(/mended: a.test.js › xfail.within \(a.test.js:\d+\)/);
 });
 
 test('run-time skips count as skipped in every report, and keep their snapshots', async () => {

@@ -63,6 +63,11 @@ const MISTAKES = {
     `fixture('g2', function* () { yield 1; yield 2; }); test('twice', ({ g2 }) => {});`,
     /yielded twice/,
   ],
+  'promised skip': [`test('promised skip', mark.skipif(Promise.resolve(false)), () => {});`, /is a promise/],
+  'promised xfail': [
+    `test('promised xfail', mark.xfail({ condition: Promise.resolve(false) }), () => {});`,
+    /is a promise/,
+  ],
   rest: [`test('rest', ({ user, ...others }) => {});`, /rest element.*name each one/],
   'fixture rest': [`fixture('r', ({ ...all }) => 1); test('fixture rest', ({ r }) => {});`, /rest element/],
   plain: [`fixture('pl', (all) => 1); test('plain', ({ pl }) => {});`, /does not destructure/],

@@ -63,7 +63,7 @@ export interface OutcomeHost {
   /** False while files are still being loaded. */
   readonly running: boolean;
   readonly xfailStrict: boolean;
-  noteUnexpectedPass(reason: string): void;
+  noteUnexpectedPass(reason: string, site: Site): void;
 }
 
 export function createOutcomes(host: OutcomeHost): { skip: object; xfail: object } {
@@ -89,7 +89,7 @@ export function createOutcomes(host: OutcomeHost): { skip: object; xfail: object
     };
     const passed = (value: unknown): unknown => {
       if (strict) throw unexpectedPass(reason, site);
-      host.noteUnexpectedPass(reason);
+      host.noteUnexpectedPass(reason, site);
       return value;
     };
     let result: unknown;

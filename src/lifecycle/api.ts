@@ -4,6 +4,7 @@ import { createHook } from '../definitions/hook';
 import { declareOption, optionValue } from '../definitions/option';
 import { createOutcomes } from '../definitions/outcome';
 import { createParam } from '../definitions/param';
+import type { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import { createMarkFactory } from '../planning/mark-rules';
 import type * as Opening from './open-fixture';
@@ -16,7 +17,7 @@ export interface ApiHost {
   readonly env: Readonly<Record<string, string | undefined>>;
   /** Whether the test runner has a flag of this name. */
   isRunnerFlag(name: string): boolean;
-  noteUnexpectedPass(reason: string): void;
+  noteUnexpectedPass(reason: string, site: Site): void;
   openContext(): Opening.OpenContext;
 }
 
@@ -48,7 +49,7 @@ export function createApi(host: ApiHost): EngineApi {
         return !registry.isOpen;
       },
       xfailStrict: settings.xfailStrict,
-      noteUnexpectedPass: (reason) => host.noteUnexpectedPass(reason),
+      noteUnexpectedPass: (reason, site) => host.noteUnexpectedPass(reason, site),
     }),
     contextManager,
     openFixture: (handle: unknown, options: Opening.OpenOptions = {}): Promise<Entered> =>

@@ -6,6 +6,7 @@ import { raisesProblem } from '../definitions/outcome';
 import { Site } from '../definitions/site';
 import { show, showAll, UsageError } from '../definitions/usage-error';
 import { parseWarningFilter } from '../definitions/warning-filter';
+import { isThenable } from '../definitions/work';
 import type { Level } from './level';
 
 export interface MarkDeclaration {
@@ -24,6 +25,9 @@ interface BuiltIn {
 
 const isText = (value: unknown): boolean => value === undefined || typeof value === 'string';
 const hasOptions = (mark: Mark): boolean => Object.keys(mark.options).length > 0;
+/** A promise is truthy whatever it resolves to. */
+const promised = (condition: unknown): string | undefined =>
+  isThenable(condition) ? 'The condition is a promise. Give a function that returns it.' : undefined;
 const notFixtures = (mark: Mark): boolean => hasOptions(mark) || !mark.args.every(toWant);
 
 export const BUILT_IN_MARKS: ReadonlyMap<string, BuiltIn> = new Map<string, BuiltIn>(
@@ -39,7 +43,8 @@ export const BUILT_IN_MARKS: ReadonlyMap<string, BuiltIn> = new Map<string, Buil
     skipif: {
       usage: 'skipif(condition, reason?)',
       description: 'Skips the test if the condition holds.',
-      refuses: ({ args, options }) => !isText(args[1]) || unknownKey(options, ['reason'], 'option'),
+      refuses: ({ args, options }) =>
+        !isText(args[1]) || (promised(args[0]) ?? unknownKey(options, ['reason'], 'option')),
     },
     xfail: {
       usage: 'xfail({ condition, reason, raises, run, strict })',
@@ -48,6 +53,7 @@ export const BUILT_IN_MARKS: ReadonlyMap<string, BuiltIn> = new Map<string, Buil
         args.length > 1 ||
         (args.length === 1 && typeof args[0] !== 'string') ||
         (unknownKey(options, ['condition', 'reason', 'raises', 'run', 'strict'], 'option') ??
+          promised(options.condition) ??
           raisesProblem(options.raises)),
     },
     usefixtures: {

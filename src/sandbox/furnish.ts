@@ -48,7 +48,8 @@ export function furnish(
     settings,
     env: process.env,
     isRunnerFlag: isFlag,
-    noteUnexpectedPass: (text) => services.note({ kind: 'xpassed', text }),
+    noteUnexpectedPass: (text, site) =>
+      services.note({ kind: 'xpassed', text, test: `xfail.within (${String(site)})` }),
     openContext: services.openContext,
   });
 
