@@ -40,6 +40,8 @@ test('xfail, skip() and xfail() decide the outcome, but hide no other fault', as
     test('skipped: timeout', mark.xfail, () => new Promise(() => {}), 20);
     test('skipped: condition', [mark.parametrize('n', [1]), mark.xfail({ condition: ({ n }) => n === 1 })], () => boom());
     test('skipped: skip in body', async () => { expect.hasAssertions(); await sleep(1); skip(); boom(); });
+    test('skipped: skip in a callback', (done) => { setImmediate(() => { skip(); done(); }); }, 300);
+    describe('failed:', () => { afterEach(() => new Promise(() => {}), 20); test('afterEach hangs', () => skip()); });
     test('skipped: skip in fixture', ({ skips }) => boom());
     test('skipped: xfail in fixture', ({ xfails }) => boom());
     test.failing('skipped: skip under failing', () => skip());
@@ -60,7 +62,7 @@ test('xfail, skip() and xfail() decide the outcome, but hide no other fault', as
     test('failed: strict step', () => xfail.within(() => {}, { strict: true }));
     test('failed: step of other class', () => xfail.within(() => boom(), { raises: TypeError }));
     describe('failed:', () => { afterEach(() => boom()); test('afterEach', mark.xfail, () => boom()); });`);
-  expect(Object.keys(outcomes)).toHaveLength(27);
+  expect(Object.keys(outcomes)).toHaveLength(29);
   expect(outcomes).toEqual(
     Object.fromEntries(Object.keys(outcomes).map((name) => [name, name.split(':')[0]])),
   );

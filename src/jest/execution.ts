@@ -4,7 +4,7 @@ import { setUpAutomatic } from '../lifecycle/block-hook';
 import type { Case } from '../planning/case';
 import { jestMajor } from '../sandbox/installed';
 import type { JestHooks } from './jest-hooks';
-import { type RunContext, TestRun } from './test-run';
+import { isTimeout, type RunContext, TestRun } from './test-run';
 import type { Block, Entry, Tree, WrittenTest } from './tree';
 
 interface Ahead {
@@ -15,9 +15,6 @@ interface Ahead {
 }
 
 const LONGEST_TIMEOUT = 2 ** 31 - 1;
-
-const isTimeout = (error: unknown): error is string =>
-  typeof error === 'string' && error.startsWith('Exceeded timeout');
 
 /**
  * Follows Jest's events while a file runs. Hooks would be simpler, but they are slow, and Jest runs none

@@ -24,6 +24,9 @@ export interface RunContext {
 
 const ASSERTION_COUNT = /^\S*?expect\.(?:assertions|hasAssertions)\(/;
 
+export const isTimeout = (error: unknown): error is string =>
+  typeof error === 'string' && error.startsWith('Exceeded timeout');
+
 /** Jest holds an error alone, or paired with the place to blame. */
 const errorIn = (held: unknown): unknown => (Array.isArray(held) ? held[0] : held);
 
@@ -163,7 +166,10 @@ export class TestRun {
       const held: unknown = errors[this.#known];
       const error = errorIn(held);
       const isCount = ASSERTION_COUNT.test(String((error as Error | undefined)?.message));
-      attempt.fail(error, isCount ? 'count' : kind, held);
+      // After a `skip()` in a callback, Jest goes on waiting for `done`.
+      const waitedInVain =
+        kind === 'own' && isTimeout(error) && attempt.faults.some((fault) => fault.error instanceof EarlyEnd);
+      attempt.fail(error, isCount || waitedInVain ? 'sequel' : kind, held);
     }
     // Among concurrent tests, there is no telling whose these are. Jest gives them to the next one to end.
     if (entry.concurrent) return;

@@ -60,7 +60,9 @@ export class Attempt implements Progress {
     if (this.#stage === 'running') return undefined;
     const foreseen = this.#stage === 'closing' && this.foreseen;
     return this.suite.publicResult(
-      foreseen ? judge([...this.faults, { error: foreseen, kind: 'count' }], this.expectation) : this.verdict,
+      foreseen
+        ? judge([...this.faults, { error: foreseen, kind: 'sequel' }], this.expectation)
+        : this.verdict,
     );
   }
 

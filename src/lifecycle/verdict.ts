@@ -5,10 +5,10 @@ import type { Result } from './views';
 export interface Fault {
   readonly error: unknown;
   /**
-   * `own`: from the set-up or the body, which `xfail` may excuse. `count`: `expect.assertions` was not met,
-   * which follows from any early end. `firm`: nothing excuses it.
+   * `own`: from the set-up or the body, which `xfail` may excuse. `sequel`: what follows from any early
+   * end, such as an unmet `expect.assertions`. `firm`: nothing excuses it.
    */
-  readonly kind: 'own' | 'count' | 'firm';
+  readonly kind: 'own' | 'sequel' | 'firm';
   /** How the test runner holds the error, if it came from there. */
   entry?: unknown;
 }
@@ -31,7 +31,7 @@ export function judge(all: readonly Fault[], expectation: Expectation | undefine
   const end = all.find(isEnd)?.error as EarlyEnd | undefined;
   const wasCutShort = end !== undefined || all.some((fault) => fault.kind === 'own' && isExcused(fault));
   const faults = all.filter(
-    (fault) => !isEnd(fault) && !isExcused(fault) && !(wasCutShort && fault.kind === 'count'),
+    (fault) => !isEnd(fault) && !isExcused(fault) && !(wasCutShort && fault.kind === 'sequel'),
   );
 
   if (faults.length > 0)
