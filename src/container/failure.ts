@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { EarlyEnd } from '../definitions/outcome';
 import { isObject } from '../definitions/plain-data';
-import { type Site, withoutOwnFrames } from '../definitions/site';
+import { dropOwnFrames, type Site, withoutOwnFrames } from '../definitions/site';
 import { show, UsageError } from '../definitions/usage-error';
 
 /** What a fixture, hook or rows function threw, under a heading that says which one it was. */
@@ -14,7 +14,7 @@ export class Failure extends Error {
     const text = typeof message === 'string' ? message : `thrown: ${show(thrown)}`;
     super(`${heading}:\n${text}`, cause === undefined ? undefined : { cause });
     this.#thrown = thrown;
-    if (types.isNativeError(cause) && cause.stack) Reflect.set(cause, 'stack', withoutOwnFrames(cause.stack));
+    if (types.isNativeError(cause)) dropOwnFrames(cause);
     if (Array.isArray(errors))
       Object.defineProperty(this, 'errors', { value: errors, configurable: true, writable: true });
 
@@ -31,9 +31,12 @@ export class Failure extends Error {
   }
 }
 
+/** Whether the engine made it, rather than the user's code. */
+export function isEngineError(thrown: unknown): boolean {
+  return thrown instanceof Failure || thrown instanceof UsageError || thrown instanceof EarlyEnd;
+}
+
 /** Puts an error under a heading, unless it explains itself or only ends a test early. */
 export function blame(heading: string, thrown: unknown, site: Site): unknown {
-  const speaksForItself =
-    thrown instanceof Failure || thrown instanceof UsageError || thrown instanceof EarlyEnd;
-  return speaksForItself ? thrown : new Failure(heading, thrown, site);
+  return isEngineError(thrown) ? thrown : new Failure(heading, thrown, site);
 }

@@ -1,7 +1,7 @@
 // Not the globals, which a test's fake timers may have replaced.
 import { clearTimeout, setTimeout } from 'node:timers';
 
-const LONGEST_TIMER = 2 ** 31 - 1;
+export const LONGEST_TIMER = 2 ** 31 - 1;
 
 export class TimeoutError extends Error {
   override readonly name = 'TimeoutError';

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { isObject } from './plain-data';
 
 export const OWN_CODE = path.resolve(__dirname, '..') + path.sep;
 const STARTING_FOLDER = process.cwd();
@@ -21,6 +22,13 @@ export function withoutOwnFrames(stack: string): string {
       (line) => !(FRAME.test(line) && (line.includes(OWN_CODE) || line.endsWith('.next (<anonymous>)'))),
     )
     .join('\n');
+}
+
+/** Changes the error in place, and returns it. */
+export function dropOwnFrames<T>(error: T): T {
+  const { stack } = (isObject(error) ? error : {}) as Partial<Error>;
+  if (typeof stack === 'string') Reflect.set(error as object, 'stack', withoutOwnFrames(stack));
+  return error;
 }
 
 /** A place in the user's code. Reading a stack loads source maps, so that waits until it is shown. */

@@ -1,4 +1,5 @@
 import type { Circus } from '@jest/types';
+import { LONGEST_TIMER } from '../container/time-limit';
 import { perform, type Work } from '../definitions/work';
 import { setUpAutomatic } from '../lifecycle/block-hook';
 import type { Case } from '../planning/case';
@@ -13,8 +14,6 @@ interface Ahead {
   readonly timeout: number | undefined;
   done?: Promise<void>;
 }
-
-const LONGEST_TIMEOUT = 2 ** 31 - 1;
 
 /**
  * Follows Jest's events while a file runs. Hooks would be simpler, but they are slow, and Jest runs none
@@ -89,7 +88,7 @@ export class Execution {
       const run = new TestRun(this.context, entry, each, this.#timeoutOf(entry));
       const ahead: Ahead = { run, fn: entry.fn, timeout: entry.timeout };
       this.#ahead.set(entry, ahead);
-      entry.timeout = LONGEST_TIMEOUT;
+      entry.timeout = LONGEST_TIMER;
       entry.fn = (): Promise<void> => (ahead.done = run.runWhole(ahead.fn));
     }
   }

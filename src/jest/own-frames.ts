@@ -1,15 +1,8 @@
 // Jest leaves its own frames out of the stacks that it prints, and those of this package are as little help.
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import { isObject } from '../definitions/plain-data';
-import { OWN_CODE, withoutOwnFrames } from '../definitions/site';
+import { dropOwnFrames, OWN_CODE, withoutOwnFrames } from '../definitions/site';
 import type { FileResult } from './summary';
-
-export function dropFromError<T>(error: T): T {
-  const { stack } = (isObject(error) ? error : {}) as Partial<Error>;
-  if (typeof stack === 'string') Reflect.set(error as object, 'stack', withoutOwnFrames(stack));
-  return error;
-}
 
 export function dropFromResult(result: FileResult, rootDir: string): void {
   if (!result.failureMessage) return;
@@ -23,5 +16,5 @@ export function dropFromResult(result: FileResult, rootDir: string): void {
     .filter((line) => !isOwn(line))
     .join('\n');
   for (const test of result.testResults) test.failureMessages = test.failureMessages.map(withoutOwnFrames);
-  dropFromError(result.testExecError);
+  dropOwnFrames(result.testExecError);
 }

@@ -1,8 +1,7 @@
-import { Failure } from '../container/failure';
+import { isEngineError } from '../container/failure';
 import { limited } from '../container/time-limit';
 import { EarlyEnd } from '../definitions/outcome';
 import type { UserFunction } from '../definitions/signature';
-import { UsageError } from '../definitions/usage-error';
 import { isThenable, perform, type Work } from '../definitions/work';
 import type { Attempt } from '../lifecycle/attempt';
 import { callAround } from '../lifecycle/call-hook';
@@ -29,6 +28,9 @@ export const isTimeout = (error: unknown): error is string =>
 
 /** Jest holds an error alone, or paired with the place to blame. */
 const errorIn = (held: unknown): unknown => (Array.isArray(held) ? held[0] : held);
+
+const takesFixtures = ({ test, marks }: Case): boolean =>
+  (test as WrittenTest).signature.kind === 'names' && !marks.optsOut;
 
 /** One attempt at one test, kept in step with Jest's entry for it. */
 export class TestRun {
@@ -73,24 +75,21 @@ export class TestRun {
   /** Gives Jest a function that passes the fixtures, unless the test's own will do. */
   bind(): void {
     const { attempt, entry } = this;
-    const { test, marks } = attempt.of;
-    const hooks = test.level.hooksNamed('call');
-    const asks = (test as WrittenTest).signature.kind === 'names' && !marks.optsOut;
-    if (!asks && hooks.length === 0 && !entry.failing && !attempt.lease?.context) return;
+    const hooks = attempt.of.test.level.hooksNamed('call');
+    if (!takesFixtures(attempt.of) && hooks.length === 0 && !entry.failing && !attempt.lease?.context) return;
     this.#original = entry.fn;
     entry.fn = toJestFunction(this.#body(entry.fn)) as Entry['fn'];
   }
 
   #body(fn: Entry['fn']): Callee {
     const { attempt, entry } = this;
-    const { test, marks } = attempt.of;
+    const { test } = attempt.of;
     const { signature, wants } = test as WrittenTest;
-    const asks = signature.kind === 'names' && !marks.optsOut;
     const own = toCallee(
       fn as UserFunction,
       signature,
       test.site,
-      asks ? (): object => attempt.fixtures.argumentsFor(wants) : undefined,
+      takesFixtures(attempt.of) ? (): object => attempt.fixtures.argumentsFor(wants) : undefined,
     );
     const hooks = test.level.hooksNamed('call');
     const hooked: Callee = {
@@ -114,8 +113,7 @@ export class TestRun {
   /** `test.failing` makes a pass of any error, but that must not hold for a fixture's error or a skip. */
   #keepingOurErrors(call: Callee['call']): Callee['call'] {
     const keep = (error: unknown): never => {
-      if (error instanceof Failure || error instanceof UsageError || error instanceof EarlyEnd)
-        this.attempt.fail(error, 'own');
+      if (isEngineError(error)) this.attempt.fail(error, 'own');
       throw error;
     };
     return (self, done) => {

@@ -1,5 +1,6 @@
 // Jest's `testRunner`: jest-circus, with a step between loading a test file and running it.
-import { FLAGS_VARIABLE, type Flags } from '../lifecycle/settings';
+import { dropOwnFrames } from '../definitions/site';
+import { readFlags } from '../lifecycle/settings';
 import { loadFromJest } from '../sandbox/installed';
 import type { Environment, GlobalConfig, ProjectConfig, Runtime } from '../sandbox/jest-types';
 import { printNow } from '../sharing/ledger';
@@ -8,7 +9,7 @@ import { Station } from '../sharing/station';
 import { type Send, withShortCut } from './case-events';
 import { FileRun } from './file-run';
 import { type Handler, inTurn, joinJestHandlers } from './handlers';
-import { dropFromError, dropFromResult } from './own-frames';
+import { dropFromResult } from './own-frames';
 import { type FileResult, formatNotes } from './summary';
 
 type TestRunner = (
@@ -68,7 +69,7 @@ function withCollection(runtime: Runtime, path: string, file: FileRun, onReady: 
 }
 
 const runFile: TestRunner = async (globalConfig, config, environment, runtime, path, send) => {
-  const { trace = false } = JSON.parse(process.env[FLAGS_VARIABLE] ?? '{}') as Flags;
+  const { trace = false } = readFlags(process.env);
   const station = Station.of(
     Reflect.get(globalConfig, RUN_KEY) as Run | undefined,
     globalConfig.rootDir,
@@ -97,7 +98,7 @@ const runFile: TestRunner = async (globalConfig, config, environment, runtime, p
     else printNow(formatNotes(report.notes));
     return result;
   } catch (error) {
-    throw await file.abandon(dropFromError(error));
+    throw await file.abandon(dropOwnFrames(error));
   } finally {
     await station.afterFile(globalConfig.workerIdleMemoryLimit);
   }

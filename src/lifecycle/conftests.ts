@@ -5,9 +5,10 @@ import { UsageError } from '../definitions/usage-error';
 
 const CONFTEST_EXTENSIONS = ['ts', 'tsx', 'js', 'jsx', 'mjs', 'cjs', 'mts', 'cts'];
 export const CONFTEST_PATTERN = `/conftest\\.(${CONFTEST_EXTENSIONS.join('|')})$`;
+const CONFTEST = new RegExp(CONFTEST_PATTERN);
 
 export function isConftest(file: string): boolean {
-  return new RegExp(CONFTEST_PATTERN).test(file.replaceAll(path.sep, '/'));
+  return CONFTEST.test(file.replaceAll(path.sep, '/'));
 }
 
 function conftestIn(folder: string): string[] {

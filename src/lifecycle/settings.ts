@@ -87,10 +87,14 @@ function readDeclaredMarks(marks: unknown): Settings['declaredMarks'] {
   });
 }
 
+export function readFlags(env: Readonly<Record<string, string | undefined>>): Flags {
+  return JSON.parse(env[FLAGS_VARIABLE] ?? '{}') as Flags;
+}
+
 /** A flag beats the environment, which beats the settings. */
 export function readSettings(given: unknown, env: Readonly<Record<string, string | undefined>>): Settings {
   const settings = validated(given ?? {});
-  const flags = JSON.parse(env[FLAGS_VARIABLE] ?? '{}') as Flags;
+  const flags = readFlags(env);
   return {
     flags,
     marks: readFilter('mark', {

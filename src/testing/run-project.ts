@@ -4,6 +4,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { clearTimeout, setTimeout } from 'node:timers';
 import { stripVTControlCharacters } from 'node:util';
+import { removeFolder } from '../builtins/run-folder';
 import { findPackage, writeProject } from './project-folder';
 
 /** The options of {@link runProject}. */
@@ -151,6 +152,6 @@ export async function runProject(
     const ended = await execute([command, ...own, ...args], folder, env, options.timeout ?? 120_000);
     return { ...ended, ...summarize(reportFile, folder) };
   } finally {
-    fs.rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
+    removeFolder(scratch);
   }
 }

@@ -51,7 +51,6 @@ export interface ContextManager<Value> {
 }
 
 /** What `request.provide` resolves to. A fixture that returns it is typed by the value it provided. */
-
 export type Provided<Value> = void & { readonly [PROVIDED]: Value };
 
 /** The `request` that any fixture, test or hook can ask for. */
