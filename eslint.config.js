@@ -3,33 +3,39 @@ const { defineConfig } = require('eslint/config');
 const globals = require('globals');
 const tseslint = require('typescript-eslint');
 
-/** Each layer of `src` may import only from those before it. */
-const LAYERS = [
-  'definitions',
-  'planning',
-  'container',
-  'lifecycle',
-  'builtins',
-  'sandbox',
-  'sharing',
-  'jest',
-  'cli',
-  'testing',
-];
-const FIRST_TO_KNOW_JEST = LAYERS.indexOf('sandbox');
+const ENGINE = ['definitions', 'planning', 'container', 'lifecycle', 'builtins'];
+const EVERY_PROCESS = [...ENGINE, 'internals', 'ipc'];
 
-const layerRules = LAYERS.map((layer, at) => {
-  const above = [...LAYERS.slice(at + 1), 'types', 'index', 'config', 'environment', 'globals'];
+/** For each folder of `src`, the others that it may import from. */
+const IMPORTS = {
+  ...Object.fromEntries(ENGINE.map((folder, at) => [folder, ENGINE.slice(0, at)])),
+  internals: ENGINE,
+  ipc: [...ENGINE, 'internals'],
+  runtime: EVERY_PROCESS,
+  session: [...EVERY_PROCESS, 'runtime'],
+  worker: [...EVERY_PROCESS, 'runtime'],
+  environment: [...EVERY_PROCESS, 'runtime', 'worker'],
+  // In band, Jest's main process is also the worker.
+  runner: [...EVERY_PROCESS, 'worker'],
+  config: [...ENGINE, 'internals'],
+  transform: [...ENGINE, 'internals'],
+  reports: [...EVERY_PROCESS, 'runner'],
+  cli: [...EVERY_PROCESS, 'runner', 'reports'],
+  eslint: ['definitions'],
+  testing: [...ENGINE, 'internals'],
+};
+
+const layerRules = Object.entries(IMPORTS).map(([folder, allowed]) => {
   const patterns = [
     {
-      regex: `^\\.\\./(${above.join('|')})(/|$)`,
-      message: `"${layer}" may import only from the layers below it.`,
+      regex: `^\\.\\./(?!(${[...allowed, '\\.\\.'].join('|')})/)`,
+      message: `"${folder}" may import only from: ${allowed.join(', ')}.`,
     },
   ];
-  if (at < FIRST_TO_KNOW_JEST)
-    patterns.push({ regex: '^(@jest/|jest($|-)|ts-jest)', message: `"${layer}" must not know Jest.` });
+  if (ENGINE.includes(folder))
+    patterns.push({ regex: '^(@jest/|jest($|-)|ts-jest)', message: `"${folder}" must not know Jest.` });
   return {
-    files: [`src/${layer}/**`],
+    files: [`src/${folder}/*.ts`],
     // The TypeScript rule also sees `import type`, which every lazy `require` here comes with.
     rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] },
   };

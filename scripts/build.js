@@ -10,3 +10,19 @@ const { status } = spawnSync(process.execPath, [require.resolve('typescript/bin/
 });
 if (status !== 0) process.exit(status ?? 1);
 fs.chmodSync(path.join(root, 'dist/cli/main.js'), 0o755);
+
+// A configuration that was copied from `jest --showConfig` names these files under `dist/jest`.
+const FORWARDED = [
+  'config/conftest-filter',
+  'config/dependency-extractor',
+  'config/resolver',
+  'environment/setup',
+  'environment/test-runner',
+  'runner/runner',
+  'transform/transformer',
+];
+fs.mkdirSync(path.join(root, 'dist/jest'));
+for (const file of FORWARDED) {
+  const forward = path.join(root, 'dist/jest', `${path.basename(file)}.js`);
+  fs.writeFileSync(forward, `module.exports = require('../${file}.js');\n`);
+}

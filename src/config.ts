@@ -4,7 +4,7 @@ import { unknownKey } from './definitions/nearest';
 import { isPlainObject } from './definitions/plain-data';
 import { show, UsageError } from './definitions/usage-error';
 import { CONFTEST_PATTERN } from './lifecycle/conftests';
-import { resolveFromJest } from './sandbox/installed';
+import { resolveFromJest } from './internals/installed';
 
 /** The options of {@link createPreset}. */
 export interface PresetOptions {
@@ -40,20 +40,20 @@ export function createPreset(options: PresetOptions = {}): Config.InitialOptions
   const ownFolder = __dirname.replaceAll(path.sep, '/').replace(/[$()*+.?[\]^{|}]/g, '\\$&');
   return {
     testEnvironment: own('environment'),
-    testRunner: own('jest/test-runner'),
-    runner: own('jest/runner'),
-    setupFilesAfterEnv: [own('jest/setup')],
-    filter: own('jest/conftest-filter'),
-    dependencyExtractor: own('jest/dependency-extractor'),
-    resolver: own('jest/resolver'),
+    testRunner: own('environment/test-runner'),
+    runner: own('runner/runner'),
+    setupFilesAfterEnv: [own('environment/setup')],
+    filter: own('config/conftest-filter'),
+    dependencyExtractor: own('config/dependency-extractor'),
+    resolver: own('config/resolver'),
     testPathIgnorePatterns: ['/node_modules/', CONFTEST_PATTERN],
     moduleFileExtensions: ['js', 'mjs', 'cjs', 'jsx', 'ts', 'mts', 'cts', 'tsx', 'json', 'node'],
     transform: {
       '\\.([cm]?ts|tsx)$': [
-        own('jest/transformer'),
+        own('transform/transformer'),
         tsconfig === undefined ? { typeCheck } : { typeCheck, tsconfig },
       ],
-      '[\\\\/]conftest\\.mjs$': [own('jest/transformer'), {}],
+      '[\\\\/]conftest\\.mjs$': [own('transform/transformer'), {}],
       '\\.jsx?$': resolveFromJest('babel-jest'),
     },
     // The last one matters when this package is linked, and so not under node_modules.

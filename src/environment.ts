@@ -3,8 +3,8 @@ import type NodeEnvironment from 'jest-environment-node';
 import { readSignature, type UserFunction } from './definitions/signature';
 import { Site } from './definitions/site';
 import { UsageError } from './definitions/usage-error';
-import { BRIDGE, MISSING_PRESET } from './sandbox/bridge';
-import { loadFromJest } from './sandbox/installed';
+import { BRIDGE, MISSING_PRESET } from './runtime/bridge';
+import { loadFromJest } from './internals/installed';
 
 const Base: typeof NodeEnvironment = (
   loadFromJest('jest-environment-node') as { default: typeof NodeEnvironment }

@@ -1,7 +1,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 /// <reference types="node" preserve="true" />
 import type { JestExpect } from '@jest/expect';
-import { api } from './sandbox/entry';
+import { api } from './runtime/entry';
 import type { FixtureFactory } from './types/fixture';
 import type { HookFactory, OptionFactory, Xfail } from './types/hook';
 import type { MarkFactory } from './types/mark';

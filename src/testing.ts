@@ -1,5 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { api } from './sandbox/entry';
+import { api } from './runtime/entry';
 import type { Fixture } from './types/fixture';
 import type { Entered, FixtureScope } from './types/request';
 

@@ -140,7 +140,7 @@ describe('two values share an instance', () => {
     fc.assert(
       fc.property(data, (value) =>
         expect(dataKey(value)).toBe(
-          dataKey(require('../../dist/sharing/transfer').copyInto(globalThis, value)),
+          dataKey(require('../../dist/ipc/transfer').copyInto(globalThis, value)),
         ),
       ),
     );

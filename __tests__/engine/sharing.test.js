@@ -1,6 +1,6 @@
 const net = require('node:net');
-const { Channel, ChannelClosed } = require('../../dist/sharing/channel');
-const { newRun, socketAddress } = require('../../dist/sharing/protocol');
+const { Channel, ChannelClosed } = require('../../dist/ipc/channel');
+const { newRun, socketAddress } = require('../../dist/ipc/protocol');
 const { scratch } = require('../support/project');
 
 test('on Windows the channel is a named pipe', () => {

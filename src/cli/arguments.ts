@@ -3,7 +3,7 @@ import { checkOption, type OptionDeclaration, variableOf } from '../definitions/
 import { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import type { Flags, ViewName } from '../lifecycle/settings';
-import { flagsOfJest, OWN_FLAGS, toKebab } from '../sandbox/flags';
+import { flagsOfJest, OWN_FLAGS, toKebab } from '../internals/flags';
 
 export interface Command {
   readonly flags: Flags;

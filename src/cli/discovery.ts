@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import path from 'node:path';
 import type { OptionDeclaration } from '../definitions/option';
 import { FLAGS_VARIABLE, type Flags } from '../lifecycle/settings';
-import { flagsOfJest } from '../sandbox/flags';
+import { flagsOfJest } from '../internals/flags';
 
 /** Jest's flags that decide which files there are and how they load. */
 const CONFIGURING = new Set([

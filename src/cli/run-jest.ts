@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { type RunEvent, runEvents } from '../jest/run-events';
-import { loadFromJest } from '../sandbox/installed';
+import { type RunEvent, runEvents } from '../runner/run-events';
+import { loadFromJest } from '../internals/installed';
 
 /** For a run that only describes the tests. */
 export const QUIET = [

@@ -1,5 +1,5 @@
 import { shortPath } from '../definitions/site';
-import type { RunEvent } from '../jest/run-events';
+import type { RunEvent } from '../runner/run-events';
 import type { TraceEvent } from '../lifecycle/report';
 import type { Command } from './arguments';
 import { allFixtures, casesAsJson, listCases, type Listed, listFixtures, listMarks } from './listings';

@@ -1,7 +1,7 @@
 import type { Want } from '../definitions/fixture';
 import { put } from '../definitions/plain-data';
 import { UsageError } from '../definitions/usage-error';
-import type { Held, Realm } from './order';
+import type { Held, Realm } from './instance-spec';
 
 /** For a function that shows no names. If it reads one all the same, it gets an error, not `undefined`. */
 function nothingNamed(subject: string): object {

@@ -5,7 +5,7 @@ import type { Site } from '../definitions/site';
 import { show, UsageError } from '../definitions/usage-error';
 import type { FixtureStep, ParameterStep } from '../planning/graph';
 import type { MarkSet } from '../planning/mark-set';
-import { type Held, HeldData, type Realm } from './order';
+import { type Held, HeldData, type Realm } from './instance-spec';
 
 export interface OptionParameter {
   readonly step: ParameterStep;

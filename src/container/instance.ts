@@ -8,7 +8,7 @@ import { UsageError } from '../definitions/usage-error';
 import { isThenable, perform, wait, type Work } from '../definitions/work';
 import { buildArguments } from './arguments';
 import { blame, Failure } from './failure';
-import type { Held, Order, Realm } from './order';
+import type { Held, Order, Realm } from './instance-spec';
 import { Request } from './request';
 import type { Scope } from './scope';
 import { atMost, limited, TimeoutError } from './time-limit';

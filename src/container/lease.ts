@@ -10,7 +10,7 @@ import type { MarkSet } from '../planning/mark-set';
 import { buildArguments } from './arguments';
 import { overlayOptions } from './fixture-options';
 import { Instance } from './instance';
-import { type Held, HeldData, type Order } from './order';
+import { type Held, HeldData, type Order } from './instance-spec';
 import { resolveReferences } from './references';
 import type { Scope } from './scope';
 

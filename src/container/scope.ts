@@ -2,7 +2,7 @@ import { performance } from 'node:perf_hooks';
 import { type Definition, isShared, type ScopeName } from '../definitions/fixture';
 import type { Work } from '../definitions/work';
 import { Instance } from './instance';
-import { keyOf, type Order, type Realm } from './order';
+import { keyOf, type Order, type Realm } from './instance-spec';
 import { atMost } from './time-limit';
 
 export interface FixtureEvent {

@@ -1,7 +1,7 @@
 import type { AsyncResource } from 'node:async_hooks';
 import type { Instance } from '../container/instance';
 import { Lease, type Tenant, type Terms, type Venue } from '../container/lease';
-import type { Order, Realm } from '../container/order';
+import type { Order, Realm } from '../container/instance-spec';
 import { Scope, Stragglers, type Surroundings } from '../container/scope';
 import { isShared } from '../definitions/fixture';
 import { shortPath, Site } from '../definitions/site';

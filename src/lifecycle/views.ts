@@ -1,5 +1,5 @@
 import type { Lease } from '../container/lease';
-import type { Realm } from '../container/order';
+import type { Realm } from '../container/instance-spec';
 import type { Mark } from '../definitions/mark';
 import { put } from '../definitions/plain-data';
 import type { Site } from '../definitions/site';

@@ -1,0 +1,236 @@
+import type { Circus } from '@jest/types';
+import { WarningFilters } from '../builtins/warnings';
+import { Failure } from '../container/failure';
+import { combine } from '../definitions/context-manager';
+import { UsageError } from '../definitions/usage-error';
+import { perform } from '../definitions/work';
+import { collect } from '../lifecycle/collect';
+import type * as Listing from '../lifecycle/inventory';
+import type { FileReport, Note } from '../lifecycle/report';
+import { Suite, type SuiteHost } from '../lifecycle/suite';
+import type { Case } from '../planning/case';
+import { Level } from '../planning/level';
+import { select } from '../planning/selection';
+import { JEST_FUNCTIONS } from '../runtime/bridge';
+import { furnish, type Furnished } from '../runtime/install-api';
+import type { Environment, GlobalConfig, ProjectConfig, Runtime } from '../internals/jest-types';
+import type { Station } from '../worker/worker-state';
+import { DeclarationErrors } from './declaration-error';
+import { Declaring } from './declaring';
+import { readDocblock } from './docblock';
+import { Execution } from './test-events';
+import { ExpectState } from '../internals/expect-state';
+import { JestHooks } from './jest-hooks';
+import { loadFile } from './load-file';
+import { Tree } from './tree';
+
+export interface FileSetting {
+  readonly globalConfig: GlobalConfig;
+  readonly config: ProjectConfig;
+  readonly environment: Environment;
+  readonly runtime: Runtime;
+  readonly path: string;
+  readonly station: Station;
+}
+
+interface Started {
+  readonly state: Circus.State;
+  readonly tree: Tree;
+  readonly expectState: ExpectState;
+}
+
+/** One test file under Jest: its loading, its collection, and the events of its run. */
+export class FileRun {
+  readonly suite: Suite;
+  readonly #furnished: Furnished;
+  readonly #declaring = new Declaring();
+  readonly #report: FileReport = { notes: [] };
+  #started: Started | undefined;
+  #execution: Execution | undefined;
+
+  constructor(private readonly setting: FileSetting) {
+    const { environment, runtime, config, path, station } = setting;
+    const { runFolder, note } = station.ledger;
+    const file = new Level('file', path);
+    const docblock = readDocblock(path);
+    file.marks.push(...docblock.marks);
+    const testEnvironmentOptions = { ...config.testEnvironmentOptions, ...docblock.environmentOptions };
+    this.#furnished = furnish(environment, runtime, { ...config, testEnvironmentOptions }, path, {
+      runFolder,
+      note,
+      openContext: () => {
+        const { suite } = this;
+        if (suite.registry.isOpen)
+          throw new UsageError('openFixture() works while a test or hook runs. Move the call into one.');
+        return {
+          suite,
+          level: file,
+          registry: suite.registry,
+          surroundings: suite.surroundings,
+          timeout: suite.host.defaultTimeout,
+        };
+      },
+    });
+    this.suite = new Suite(this.#suiteHost(), this.#furnished.registry, file, this.#furnished.settings);
+  }
+
+  #suiteHost(): SuiteHost {
+    const { environment, config, station } = this.setting;
+    const { realm, registry } = this.#furnished;
+    const state = (): Circus.State => (this.#started as Started).state;
+    let warnings: WarningFilters | undefined;
+    return {
+      realm,
+      observer: station.ledger.observer,
+      note: station.ledger.note,
+      get defaultTimeout(): number {
+        // Jest takes over the value of `jest.setTimeout` only when the run starts.
+        return (
+          (Reflect.get(environment.global, Symbol.for('TEST_TIMEOUT_SYMBOL')) as number | undefined) ??
+          state().testTimeout
+        );
+      },
+      report: (error) => void state().unhandledErrors.push(error),
+      willSetUp(timeout) {
+        station.guard();
+        station.noteLimit(timeout);
+      },
+      share: (order) => station.share(order, registry.addressOf(order.definition), config.id),
+      filterWarnings: (filters, isConcurrent) =>
+        (warnings ??= new WarningFilters(environment.global)).apply(filters, isConcurrent),
+    };
+  }
+
+  handle(event: Circus.Event, state: Circus.State): void | Promise<void> {
+    if (this.#execution) return this.#execution.handle(event);
+    const { registry } = this.#furnished;
+    const tree = this.#started?.tree;
+    const block = state.currentDescribeBlock;
+    if (event.name === 'setup')
+      this.#start(event.runtimeGlobals as unknown as Record<string, unknown>, state);
+    else if (event.name === 'start_describe_definition')
+      registry.block = tree?.addBlock(block, this.#declaring.marks);
+    else if (event.name === 'finish_describe_definition')
+      registry.block = block.parent && tree?.levelOf(block);
+    else if (event.name === 'add_test' && registry.isOpen)
+      tree?.addTest(block.children.at(-1) as Circus.TestEntry, this.#declaring.marks);
+  }
+
+  /** `globals` is the object that `@jest/globals` reads from. */
+  #start(globals: Record<string, unknown>, state: Circus.State): void {
+    const { environment, config } = this.setting;
+    const { bridge, realm } = this.#furnished;
+    const wrapped = this.#declaring.wrapAll(globals);
+    Object.assign(globals, wrapped);
+    if (config.injectGlobals) Object.assign(environment.global, wrapped);
+    for (const name of JEST_FUNCTIONS) bridge.api[name] = globals[name];
+    const tree = new Tree(state, this.suite.file, new DeclarationErrors(realm.Error.prototype));
+    this.#started = { state, tree, expectState: new ExpectState(globals.expect as { getState(): unknown }) };
+  }
+
+  /** Takes the place of loading the test file. */
+  async prepare(): Promise<void> {
+    const { registry, bridge, settings } = this.#furnished;
+    const { state } = this.#started as Started;
+    // The preset's setup file has done this, unless a spread configuration has replaced it.
+    bridge.exposeGlobals();
+    try {
+      await loadFile(this.suite.file, this.setting.config.rootDir, this.#furnished, state);
+    } catch (error) {
+      if (settings.flags.view !== 'options') throw error;
+      // The file may have failed for want of the very option that the command line is looking for.
+      state.unhandledErrors.push(error);
+      state.rootDescribeBlock.children = [];
+      this.#report.inventory = {
+        options: [...registry.options.values()],
+        fixtures: [],
+        marks: [],
+        cases: [],
+        setUpForRows: [],
+      };
+      return;
+    }
+    await this.#collect();
+  }
+
+  /** Works out the cases, and puts them into Jest's tree. */
+  async #collect(): Promise<void> {
+    const { globalConfig, config, runtime, station } = this.setting;
+    const { state, tree, expectState } = this.#started as Started;
+    const { suite } = this;
+    const { marks, keywords, flags } = suite.settings;
+
+    // Jest's own first hook only serves these settings, and each hook makes every test slower.
+    const reset = state.rootDescribeBlock.hooks.shift()?.fn as () => void;
+    const resets = config.resetModules || config.clearMocks || config.resetMocks || config.restoreMocks;
+    const hooks = new JestHooks(suite, tree);
+    const listsOnly = flags.view === 'options' || flags.view === 'fixtures';
+    const tests = tree
+      .declaredTests((block) => hooks.read(block))
+      .map((test) => (listsOnly ? { ...test, inactive: true } : test));
+    const expanded = await perform(collect(suite, tests));
+    const selection = {
+      marks: marks?.expression,
+      keywords: keywords?.expression,
+      namePattern: globalConfig.testNamePattern,
+    };
+    this.#report.matched = select(suite.results.cases, selection);
+    const cases = tree.install(tests, expanded);
+
+    const unexpanded = cases.filter((each) => each.isPlaceholder);
+    if (unexpanded.length > 0) expectState.keepSnapshotsOfCases(unexpanded.map(({ baseName }) => baseName));
+    if (flags.view) return this.#describe(cases);
+
+    const { trace, observer } = station.ledger;
+    const context = {
+      suite,
+      expectState,
+      enterTestCode: (): void => runtime.enterTestCode?.(),
+      onBody: ({ name, graph }: Case): void =>
+        void (observer && trace.push({ phase: 'test', name, uses: graph.names })),
+    };
+    this.#execution = new Execution(context, state, tree, hooks, resets ? reset : undefined);
+    // Jest sends no further event when it only lists the tests.
+    if ('collectTests' in globalConfig && globalConfig.collectTests) await this.#closeBeforeRun();
+  }
+
+  /** For the views of the command line: nothing runs. */
+  async #describe(cases: readonly Case[]): Promise<void> {
+    const { takeInventory, planSetUps } = require('../lifecycle/inventory') as typeof Listing;
+    const { trace } = this.setting.station.ledger;
+    const forRows = trace.flatMap(({ phase, name }) => (phase === 'setup' ? name : []));
+    this.#report.inventory = takeInventory(this.suite, cases, [...new Set(forRows)]);
+    await perform(this.suite.close());
+    trace.length = 0;
+    if (this.suite.settings.flags.view === 'setup-plan')
+      this.#report.trace = await perform(planSetUps(this.suite, cases));
+    for (const entry of (this.#started as Started).tree.cases.keys()) entry.mode = 'skip';
+  }
+
+  async #closeBeforeRun(): Promise<void> {
+    await perform(this.suite.close());
+    const errors = (this.#started as Started).state.unhandledErrors;
+    if (errors.length > 0) throw combine(errors.flat());
+  }
+
+  /** Tears down what is left after `cause` has stopped the file, and returns what to fail it with. */
+  async abandon(cause: unknown): Promise<unknown> {
+    await perform(this.suite.close());
+    const others = (this.#started?.state.unhandledErrors ?? []).filter((error) => error instanceof Failure);
+    return combine([cause, ...others]);
+  }
+
+  report(): FileReport {
+    const { ledger } = this.setting.station;
+    const report = this.#report;
+    const file = this.setting.path;
+    for (const [each, { status, reason, xfail }] of this.suite.results.byCase) {
+      if (reason === undefined || !each.selected || status === 'failed') continue;
+      const kind: Note['kind'] = xfail === 'passed' ? 'xpassed' : xfail ? 'xfailed' : 'skipped';
+      report.notes.push({ kind, text: reason, test: each.name, file });
+    }
+    report.notes.push(...ledger.notes.splice(0).map((note) => ({ file, ...note })));
+    if (ledger.observer) report.trace ??= ledger.trace.splice(0);
+    return report;
+  }
+}

@@ -1,0 +1,224 @@
+import { Instance } from '../container/instance';
+import type { Held, Order, Realm } from '../container/instance-spec';
+import { Scope, Stragglers } from '../container/scope';
+import { TimeoutError } from '../container/time-limit';
+import type { Definition } from '../definitions/fixture';
+import { put } from '../definitions/plain-data';
+import { Site } from '../definitions/site';
+import { UsageError } from '../definitions/usage-error';
+import { wait, type Work } from '../definitions/work';
+import type { Address } from '../lifecycle/registry';
+import { Channel, ChannelClosed } from '../ipc/channel';
+import type { Ledger } from '../ipc/outbox';
+import { unpackError } from '../ipc/packed-error';
+import type { Input, SessionMethods, SessionOrder, Snapshot } from '../ipc/protocol';
+import { copyInto, findUncrossable } from '../ipc/transfer';
+
+/** The other process keeps the time limits. These margins only catch one that is stuck in a loop. */
+const STUCK_MARGIN = 3000;
+const LOAD_LIMIT = 120_000;
+const USE_WORKER = 'Use plain data, or the scope "worker", whose values stay live in each worker.';
+
+const hasEnded = (name: string): string =>
+  `The process that hosts session fixtures has ended, so fixture "${name}" cannot be used. ` +
+  'Look for a crash or a call of process.exit in a session fixture.';
+
+/** The connection of one worker to the session fixtures of one project. */
+export class SessionClient {
+  readonly #channel: Channel<SessionMethods>;
+  /** Holds a stand-in for each instance in the other process. */
+  readonly #scope: Scope;
+  readonly #definitions = new Map<string, Definition>();
+  readonly #remoteIds = new Map<Order, number>();
+  #longestLimit = 0;
+  #isStuck = false;
+
+  constructor(
+    address: string,
+    private readonly key: string,
+    private readonly ledger: Ledger,
+  ) {
+    this.#channel = Channel.connect(address);
+    const surroundings = { realm: globalThis, stragglers: new Stragglers(), observer: undefined };
+    this.#scope = new Scope(surroundings, { node: {}, report: ledger.report }, true);
+  }
+
+  obtain(order: Order, address: Address): Work<Instance> {
+    const { name, inputs, param, options, row, retry } = order;
+    const definition = this.#standInFor(order.definition, address);
+    if (this.#channel.isClosed) throw new UsageError(hasEnded(name), definition.site);
+    const remote = this.#toWire(order, address);
+    const own = remote.param && 'index' in remote.param ? remote.param.index : undefined;
+    return this.#obtainStandIn(remote, {
+      name,
+      definition,
+      inputs: new Map(Array.from(inputs, ([input, held]) => [input, detach(held)])),
+      param: param && (own === undefined ? detach(param) : keyOnly(`row ${own}`)),
+      options: options && detach(options),
+      row,
+      retry,
+      timeout: Infinity,
+    });
+  }
+
+  /** Apart from `obtain`, so that these closures cannot see the test file's order and keep its sandbox alive. */
+  #obtainStandIn(remote: SessionOrder, detached: Omit<Order, 'get'>): Work<Instance> {
+    const local: Order = {
+      ...detached,
+      get: () => {
+        throw new Error('A stand-in has no request.');
+      },
+      standIn: () => this.#fetch(local, remote),
+    };
+    return this.#scope.obtain(local);
+  }
+
+  close(): Promise<void> {
+    return this.#channel.close();
+  }
+
+  #standInFor(definition: Definition, { identity }: Address): Definition {
+    let standIn = this.#definitions.get(identity);
+    if (!standIn) {
+      const site = new Site({ stack: definition.site.frames.join('\n') });
+      standIn = {
+        ...definition,
+        site,
+        fn: undefined,
+        params: undefined,
+        ids: undefined,
+        defaults: undefined,
+        wants: [],
+      };
+      this.#definitions.set(identity, standIn);
+    }
+    return standIn;
+  }
+
+  #toWire(
+    { name, definition, inputs, param, options, row, timeout, retry }: Order,
+    address: Address,
+  ): SessionOrder {
+    const data = (held: Held, what: string): { value: unknown } => {
+      const value = held.valueIn(globalThis);
+      const found = findUncrossable(value, what);
+      if (!found) return { value: copyInto(globalThis, value) };
+      throw new UsageError(
+        `Session fixture "${name}" runs in another process, and cannot be sent there what it needs: ${found}. ${USE_WORKER}`,
+        definition.site,
+      );
+    };
+    const toInput = (input: string, held: Held): Input => {
+      if (!(held instanceof Instance)) return data(held, input);
+      return isBuiltIn(held) ? { builtIn: input } : { instance: this.#remoteIds.get(held.order) as number };
+    };
+    const index = param && findUncrossable(param.valueIn(globalThis), '') ? row?.index : undefined;
+    return {
+      key: this.key,
+      address,
+      name,
+      inputs: Array.from(inputs, ([input, held]) => [input, toInput(input, held)]),
+      param: param && (index === undefined ? data(param, 'request.param') : { index }),
+      id: row?.id,
+      options: options && data(options, 'request.options').value,
+      timeout,
+      retry,
+    };
+  }
+
+  *#fetch(local: Order, remote: SessionOrder): Work<(realm: Realm) => unknown> {
+    const { key, address, name, timeout } = remote;
+    this.#longestLimit = Math.max(this.#longestLimit, timeout);
+    let reply;
+    try {
+      yield this.#unlessStuck(this.#channel.call('load', { key, address }), this.#isStuck ? 0 : LOAD_LIMIT);
+      reply = yield* wait(this.#unlessStuck(this.#channel.call('obtain', remote), this.#longestLimit));
+    } catch (error) {
+      throw error instanceof ChannelClosed ? new UsageError(hasEnded(name), local.definition.site) : error;
+    }
+    this.ledger.trace.push(...reply.trace);
+    if ('error' in reply) throw unpackError(reply.error);
+    const { instance, snapshot } = reply.value;
+    this.#remoteIds.set(local, instance);
+
+    const values = new WeakMap<Realm, { value: unknown }>();
+    return (realm) => {
+      if (!values.has(realm))
+        values.set(realm, { value: this.#materialize(snapshot, instance, local, realm) });
+      return values.get(realm)?.value;
+    };
+  }
+
+  async #unlessStuck<T>(call: Promise<T>, limit: number): Promise<T> {
+    if (await this.#channel.whileResponsive(call, () => limit + STUCK_MARGIN)) return call;
+    this.#isStuck = true;
+    throw new TimeoutError(
+      this.#longestLimit,
+      'The process that hosts session fixtures does not answer. Look for an endless loop or a blocking call in one.',
+    );
+  }
+
+  #materialize(snapshot: Snapshot, instance: number, { name, definition }: Order, realm: Realm): unknown {
+    if (snapshot.kind === 'uncrossable') {
+      throw new UsageError(
+        `The value of session fixture "${name}" (${String(definition.site)}) cannot be sent to the tests: ${snapshot.what}. ` +
+          `Tests get a copy of its data, and its top-level functions as async calls. ${USE_WORKER}`,
+        definition.site,
+      );
+    }
+    const remote =
+      (member: string | undefined) =>
+      (...args: unknown[]): Promise<unknown> => {
+        const label = member === undefined ? name : `${name}.${member}`;
+        const site = Site.here();
+        return new realm.Promise((resolve, reject) => {
+          const found = findUncrossable(args, 'arguments');
+          if (found)
+            throw new UsageError(
+              `${label}() runs in another process, and cannot be sent its arguments: ${found}. ${USE_WORKER}`,
+              site,
+            );
+          this.#channel.call('invoke', { instance, member, args }).then(
+            (reply) =>
+              'error' in reply
+                ? reject(withCaller(unpackError(reply.error, realm.globalThis), site))
+                : resolve(copyInto(realm, reply.value)),
+            (error: Error) =>
+              reject(error instanceof ChannelClosed ? new UsageError(hasEnded(name), site) : error),
+          );
+        });
+      };
+    if (snapshot.kind === 'function') return remote(undefined);
+    if (snapshot.functions.length === 0) return copyInto(realm, snapshot.data, true);
+    const whole = { ...(snapshot.data as object) };
+    for (const member of snapshot.functions) put(whole, member, remote(member));
+    return copyInto(realm, whole, true);
+  }
+}
+
+export const isBuiltIn = (held: Held): boolean =>
+  held instanceof Instance && held.order.definition.site === Site.builtIn;
+
+const keyOnly = (key: string, sources: Held['sources'] = []): Held => ({
+  key,
+  sources,
+  valueIn: () => undefined,
+});
+
+/** Keeps what tells instances apart and orders their teardown, and nothing of the test file's sandbox. */
+function detach(held: Held): Held {
+  return isBuiltIn(held)
+    ? keyOnly('')
+    : keyOnly(
+        held.key,
+        held.sources.filter((source) => !isBuiltIn(source)),
+      );
+}
+
+/** Adds the line that made the call below the frames from the other process. */
+function withCaller(thrown: unknown, site: Site): Error {
+  const error = thrown as Error;
+  if (typeof (error as Error | undefined)?.stack === 'string')
+    error.stack = [error.stack, ...site.frames.slice(0, 1)].join('\n');
+  return error;
+}

@@ -1,0 +1,109 @@
+import type { Instance } from '../container/instance';
+import { type Held, HeldData, type Order } from '../container/instance-spec';
+import { perform, wait, type Work } from '../definitions/work';
+import type { Address } from '../lifecycle/registry';
+import type { Ledger } from '../ipc/outbox';
+import type { Project } from '../ipc/protocol';
+import { isBuiltIn, SessionClient } from './session-client';
+import { copyInto, findUncrossable } from '../ipc/transfer';
+import type { Uplink } from './runner-link';
+import { WideSandbox } from '../runtime/wide-sandbox';
+
+/** Starts something once for each key, and gives it without a promise once it is there. */
+class Started<T> {
+  readonly #starting = new Map<string, Promise<T>>();
+  readonly #ready = new Map<string, T>();
+
+  *get(key: string, start: () => Promise<T>): Work<T> {
+    if (!this.#starting.has(key)) this.#starting.set(key, start());
+    if (!this.#ready.has(key)) this.#ready.set(key, yield* wait(this.#starting.get(key) as Promise<T>));
+    return this.#ready.get(key) as T;
+  }
+
+  /** Last first. One that failed to start has failed the tests that needed it. */
+  async all(): Promise<T[]> {
+    const results = await Promise.allSettled(this.#starting.values());
+    return [
+      ...new Set(results.flatMap((result) => (result.status === 'fulfilled' ? [result.value] : []))),
+    ].reverse();
+  }
+}
+
+/** The `worker` fixtures of one process, and its way to the `session` ones. */
+export class SharedFixtures {
+  readonly #projects = new Started<Project>();
+  readonly #sandboxes = new Started<WideSandbox>();
+  readonly #sessions = new Started<{ address: string; key: string }>();
+  readonly #clients = new Started<SessionClient>();
+  readonly #definitions = new Started<Order['definition']>();
+
+  constructor(
+    private readonly uplink: Uplink,
+    private readonly ledger: Ledger,
+  ) {}
+
+  obtain(order: Order, address: Address, projectId: string): Work<Instance> {
+    return order.definition.scope === 'session'
+      ? this.#session(order, address, projectId)
+      : this.#worker(order, address, projectId);
+  }
+
+  *#session(order: Order, address: Address, projectId: string): Work<Instance> {
+    const { key, address: socket } = yield* this.#sessions.get(projectId, () =>
+      this.uplink.call('session', projectId),
+    );
+    const client = yield* this.#clients.get(key, () =>
+      Promise.resolve(new SessionClient(socket, key, this.ledger)),
+    );
+    return yield* client.obtain(order, address);
+  }
+
+  *#worker(order: Order, address: Address, projectId: string): Work<Instance> {
+    const project = yield* this.#projects.get(projectId, () => this.uplink.call('project', projectId));
+    const sandbox = yield* this.#sandboxes.get(project.key, () => this.#startSandbox(project));
+    const definition = yield* this.#definitions.get(`${project.key} ${address.identity}`, () =>
+      sandbox.load(address),
+    );
+
+    // Data is copied out of the test file's sandbox, which ends sooner than the fixture.
+    const adopt = (held: Held): Held => {
+      if (!(held instanceof HeldData)) return held;
+      const { key, sources } = held;
+      const value = sources.length > 0 ? held.valueIn() : copyInto(sandbox.realm, held.valueIn());
+      return new HeldData(
+        value,
+        constant(key),
+        sources.filter((source) => !isBuiltIn(source)),
+      );
+    };
+    const inputs = new Map<string, Held>();
+    for (const [name, held] of order.inputs)
+      inputs.set(name, isBuiltIn(held) ? yield* sandbox.builtIn(name) : adopt(held));
+    const { name, param, options, row, timeout, retry } = order;
+    const index = param && findUncrossable(param.valueIn(sandbox.realm), '') ? row?.index : undefined;
+    return yield* sandbox.obtain({
+      name,
+      definition,
+      inputs,
+      param: index === undefined ? param && adopt(param) : sandbox.ownParam(definition, index),
+      options: options && adopt(options),
+      row,
+      timeout,
+      retry,
+    });
+  }
+
+  #startSandbox(project: Project): Promise<WideSandbox> {
+    const { runFolder, note, report, observer } = this.ledger;
+    const session = (order: Order, address: Address): Work<Instance> =>
+      this.#session(order, address, project.config.id);
+    return WideSandbox.start(project, { scope: 'worker', runFolder, note, report, observer, session });
+  }
+
+  async close(): Promise<void> {
+    for (const sandbox of await this.#sandboxes.all()) await perform(sandbox.close());
+    for (const client of await this.#clients.all()) await client.close();
+  }
+}
+
+const constant = (key: string) => (): string => key;

@@ -1,0 +1,170 @@
+import { AsyncResource } from 'node:async_hooks';
+import { isMainThread } from 'node:worker_threads';
+import type { Instance } from '../container/instance';
+import type { Order } from '../container/instance-spec';
+import { UsageError } from '../definitions/usage-error';
+import { perform, wait, type Work } from '../definitions/work';
+import type { Address } from '../lifecycle/registry';
+import type { Suite } from '../lifecycle/suite';
+import { Ledger, printFailures } from '../ipc/outbox';
+import { newRun, type Run } from '../ipc/protocol';
+import type * as Sharing from './shared-fixtures';
+import { delaySignals } from '../ipc/signals';
+import type * as Linking from './runner-link';
+
+/** Close to Jest's limit, a worker is taken to be about to be restarted. */
+const MEMORY_MARGIN = 0.9;
+const EXIT_POLL = 50;
+
+/** What one process that runs test files holds for one run, and how it lets go of it. */
+export class Station {
+  static #current: Station | undefined;
+  readonly ledger: Ledger;
+  /** The file that is running. */
+  suite: Suite | undefined;
+  /** Sends a worker's address to the runner, through the message channel of the running file. */
+  announce: ((address: string) => void) | undefined;
+  /** What outlives a file is started here. In a test's async context it would keep that file's sandbox alive. */
+  readonly #outside = new AsyncResource('fixture-preset');
+  #uplink: Linking.Uplink | undefined;
+  #shared: Sharing.SharedFixtures | undefined;
+  #isGuarded = false;
+  #isReleased = false;
+  #isHolding = false;
+  #longestLimit = 0;
+  #unwatch: (() => void) | undefined;
+  #stopping: Promise<void> | undefined;
+
+  private constructor(
+    readonly run: Run,
+    /** False if the user's `runner` has replaced ours. */
+    readonly hasRunner: boolean,
+    traces: boolean,
+    /** Given when tests run in the coordinator's own process. */
+    private readonly inBand?: { uplink: Linking.Uplink; guard(): void },
+  ) {
+    this.ledger = new Ledger(run, traces);
+    this.#uplink = inBand?.uplink;
+  }
+
+  static inBand(run: Run, traces: boolean, coordinator: { uplink: Linking.Uplink; guard(): void }): Station {
+    return (Station.#current = new Station(run, true, traces, coordinator));
+  }
+
+  static of(run: Run | undefined, rootDir: string, traces: boolean): Station {
+    const current = Station.#current;
+    if (current && (run ? current.run.folder === run.folder : !current.hasRunner)) return current;
+    return (Station.#current = new Station(run ?? newRun(rootDir), run !== undefined, traces));
+  }
+
+  get isStopping(): boolean {
+    return this.#stopping !== undefined;
+  }
+
+  /**
+   * Called before any set-up. Until then signals are left alone, since a process that handles them cannot be
+   * interrupted in a synchronous loop.
+   */
+  guard(): void {
+    if (this.#isGuarded) return;
+    this.#isGuarded = true;
+    this.#outside.runInAsyncScope(() => this.#guard());
+  }
+
+  #guard(): void {
+    if (this.inBand) return this.inBand.guard();
+    if (isMainThread) this.#unwatch = delaySignals(() => this.shutDown());
+    if (!this.hasRunner) return;
+    this.#uplink = (require('./runner-link') as typeof Linking).openUplink(
+      this.run,
+      (address) => this.announce?.(address),
+      {
+        shutDown: () => this.shutDown().then(() => this.#release()),
+        disconnected: () => void this.#orphaned(),
+      },
+    );
+  }
+
+  #release(): void {
+    this.#isReleased = true;
+    this.#unwatch?.();
+    // On `--bail` or a signal Jest exits without ending its workers, and a test that was cut off may still be
+    // waiting. Ending sooner would make Jest start the file again.
+    if (isMainThread) setInterval(() => process.connected || process.exit(1), EXIT_POLL).unref();
+  }
+
+  async #orphaned(): Promise<void> {
+    if (this.#isReleased) return;
+    // Whatever the worker now writes to Jest fails, and that must not end it before the teardown does.
+    for (const emitter of [process, process.stdout, process.stderr] as NodeJS.EventEmitter[])
+      emitter.on('error', () => undefined);
+    await this.shutDown();
+    (require('./runner-link') as typeof Linking).removeIfEmpty(this.run);
+    process.exit(1);
+  }
+
+  /** Tells the coordinator how long this process may be silent in a blocking teardown. */
+  noteLimit(milliseconds: number): void {
+    if (milliseconds <= this.#longestLimit || !this.#uplink) return;
+    this.#longestLimit = milliseconds;
+    this.#uplink.call('limit', milliseconds).catch(() => undefined);
+  }
+
+  *share(order: Order, address: Address, projectId: string): Work<Instance> {
+    const { name, definition, timeout } = order;
+    const uplink = this.#uplink;
+    if (!uplink) {
+      throw new UsageError(
+        `Fixture "${name}" (${String(definition.site)}) has the scope "${definition.scope}", which needs the preset's runner ` +
+          'to tear it down, but the "runner" setting replaces that. Remove "runner" from the Jest configuration, ' +
+          'or narrow the scope to "module".',
+        definition.site,
+      );
+    }
+    this.noteLimit(timeout);
+    if (definition.scope === 'worker') this.#hold(true);
+    const shared = (this.#shared ??= new (require('./shared-fixtures') as typeof Sharing).SharedFixtures(
+      uplink,
+      this.ledger,
+    ));
+    return yield* wait(
+      this.#outside.runInAsyncScope(() => perform(shared.obtain(order, address, projectId))),
+    );
+  }
+
+  #hold(isHolding: boolean): void {
+    if (isHolding !== this.#isHolding) this.#uplink?.call('holding', isHolding).catch(() => undefined);
+    this.#isHolding = isHolding;
+  }
+
+  /** Jest kills a worker that is over its memory limit within half a second, so its fixtures go down now. */
+  async afterFile(memoryLimit: number | undefined): Promise<void> {
+    this.suite = this.announce = undefined;
+    if (this.#stopping) return this.#stopping;
+    if (!this.hasRunner) {
+      this.#unwatch?.();
+      this.#isGuarded = false;
+    }
+    if (!this.#shared || this.inBand || memoryLimit === undefined) return;
+    if (process.memoryUsage().heapUsed > memoryLimit * MEMORY_MARGIN) await this.#closeShared();
+  }
+
+  /** Tears down everything in this process, under the running tests if there are any. */
+  shutDown(): Promise<void> {
+    return (this.#stopping ??= (async (): Promise<void> => {
+      if (this.suite) await perform(this.suite.interrupt(this.ledger.report));
+      await this.#closeShared();
+    })());
+  }
+
+  async #closeShared(): Promise<void> {
+    const shared = this.#shared;
+    this.#shared = undefined;
+    await shared?.close();
+    this.#hold(false);
+    const closing = this.ledger.drain();
+    const sent =
+      this.#uplink?.call('closing', closing) ?? Promise.reject(new Error('There is no runner to tell.'));
+    await sent.catch(() => printFailures(closing.failures));
+  }
+}
