@@ -139,9 +139,7 @@ describe('two values share an instance', () => {
   test('if they are equal as plain data', () => {
     fc.assert(
       fc.property(data, (value) =>
-        expect(dataKey(value)).toBe(
-          dataKey(require('../../dist/ipc/transfer').copyInto(globalThis, value)),
-        ),
+        expect(dataKey(value)).toBe(dataKey(require('../../dist/ipc/transfer').copyInto(globalThis, value))),
       ),
     );
     const loop = () => ((self) => Object.assign(self, { self }))({});

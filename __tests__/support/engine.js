@@ -39,9 +39,10 @@ function createEngine() {
       const attempt = suite.begin(each, { timeout: 5000, retry: false, isConcurrent: false });
       await perform(attempt.setUp());
       try {
-        if (attempt.faults.length === 0) await each.test.body(attempt.fixtures.argumentsFor(each.test.wants));
+        if (attempt.faults.length === 0)
+          await each.test.body(attempt.fixtures.argumentsFor(each.test.dependencies));
       } catch (error) {
-        attempt.fail(error, 'own');
+        attempt.fail(error, 'excusable');
       }
       await perform(attempt.tearDown());
       verdicts.push(await perform(suite.conclude(attempt, 5000)));
@@ -58,8 +59,16 @@ function createEngine() {
     param: createParam(),
     block: (title) => new Level('describe', title, file),
     test(title, { names = [], marks, level = file, body = () => {} }) {
-      const wants = names.map((name) => ({ name }));
-      tests.push({ title, level, marks: toMarks(marks), wants, hookWants: [], site: Site.here(), body });
+      const dependencies = names.map((name) => ({ name }));
+      tests.push({
+        title,
+        level,
+        marks: toMarks(marks),
+        dependencies,
+        hookDependencies: [],
+        site: Site.here(),
+        body,
+      });
     },
     plan,
     run,

@@ -52,7 +52,7 @@ export function builtInFixtures(sandbox: Sandbox): Definition[] {
     scope,
     description,
     site: Site.builtIn,
-    wants: [{ name: 'request' }],
+    dependencies: [{ name: 'request' }],
     fn(args): unknown {
       const { request } = args as { request: BuiltInRequest };
       const site = changes && TestView.concurrentSite(request.node);

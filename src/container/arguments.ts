@@ -1,7 +1,7 @@
-import type { Want } from '../definitions/fixture';
+import type { Dependency } from '../definitions/fixture';
 import { put } from '../definitions/plain-data';
 import { UsageError } from '../definitions/usage-error';
-import type { Held, Realm } from './instance-spec';
+import type { ReadyValue, Realm } from './instance-spec';
 
 /** For a function that shows no names. If it reads one all the same, it gets an error, not `undefined`. */
 function nothingNamed(subject: string): object {
@@ -21,15 +21,15 @@ function nothingNamed(subject: string): object {
 
 /** The first argument of a fixture, test or hook. */
 export function buildArguments(
-  wants: readonly Want[],
-  inputs: { get(name: string): Held | undefined },
+  dependencies: readonly Dependency[],
+  inputs: { get(name: string): ReadyValue | undefined },
   owner: { readonly request: object },
   realm: Realm,
   subject: string,
 ): object {
-  if (wants.length === 0) return nothingNamed(subject);
+  if (dependencies.length === 0) return nothingNamed(subject);
   const args: Record<string, unknown> = {};
-  for (const { name } of wants) {
+  for (const { name } of dependencies) {
     const value = name === 'request' ? owner.request : inputs.get(name)?.valueIn(realm);
     if (name === '__proto__') put(args, name, value);
     else args[name] = value;

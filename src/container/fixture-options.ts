@@ -5,11 +5,11 @@ import type { Site } from '../definitions/site';
 import { show, UsageError } from '../definitions/usage-error';
 import type { FixtureStep, ParameterStep } from '../planning/graph';
 import type { MarkSet } from '../planning/mark-set';
-import { type Held, HeldData, type Realm } from './instance-spec';
+import { type ReadyValue, DataValue, type Realm } from './instance-spec';
 
 export interface OptionParameter {
   readonly step: ParameterStep;
-  readonly held: Held;
+  readonly ready: ReadyValue;
   readonly site: Site;
 }
 
@@ -19,7 +19,7 @@ export function overlayOptions(
   marks: MarkSet,
   parameters: readonly OptionParameter[],
   realm: Realm,
-): Held | undefined {
+): ReadyValue | undefined {
   if (parameters.length === 0 && !marks.find(name)) return undefined;
   const overlay = new Map<string, unknown>();
   const lay = (given: unknown, site: Site): void => {
@@ -38,9 +38,9 @@ export function overlayOptions(
     if (mark.name === name) lay(mark.options, originOf(mark)?.site ?? defined);
   }
   const isWhole = ({ step }: OptionParameter): boolean => step.name === `${name}.*`;
-  for (const { held, site } of parameters.filter(isWhole)) lay(held.valueIn(realm), site);
-  for (const { step, held, site } of parameters.filter((parameter) => !isWhole(parameter))) {
-    lay({ [step.name.slice(name.length + 1)]: held.valueIn(realm) }, site);
+  for (const { ready, site } of parameters.filter(isWhole)) lay(ready.valueIn(realm), site);
+  for (const { step, ready, site } of parameters.filter((parameter) => !isWhole(parameter))) {
+    lay({ [step.name.slice(name.length + 1)]: ready.valueIn(realm) }, site);
   }
 
   const changed = [...overlay].filter(
@@ -52,9 +52,9 @@ export function overlayOptions(
       .map(([key, value]) => `${JSON.stringify(key)}:${dataKey(value)}`)
       .sort()
       .join();
-  return new HeldData(
+  return new DataValue(
     Object.fromEntries(changed),
     keyOf,
-    parameters.flatMap(({ held }) => held.sources),
+    parameters.flatMap(({ ready }) => ready.sources),
   );
 }

@@ -1,4 +1,4 @@
-import type { Definition, Want } from '../definitions/fixture';
+import type { Definition, Dependency } from '../definitions/fixture';
 import type { Work } from '../definitions/work';
 import type { Instance } from './instance';
 
@@ -18,7 +18,7 @@ export type Realm = Pick<
 >;
 
 /** A value that is ready: a fixture's or a parameter's. */
-export interface Held {
+export interface ReadyValue {
   /** Equal for two values that may share a dependant. */
   readonly key: string;
   /** The instances that must outlive whatever is built from it. */
@@ -26,7 +26,7 @@ export interface Held {
   valueIn(realm: Realm): unknown;
 }
 
-export class HeldData implements Held {
+export class DataValue implements ReadyValue {
   #key: string | undefined;
 
   constructor(
@@ -45,26 +45,26 @@ export class HeldData implements Held {
 }
 
 /** Everything that goes into one instance of a fixture. */
-export interface Order {
+export interface InstanceSpec {
   readonly name: string;
   readonly definition: Definition;
-  readonly inputs: ReadonlyMap<string, Held>;
-  readonly param: Held | undefined;
+  readonly inputs: ReadonlyMap<string, ReadyValue>;
+  readonly param: ReadyValue | undefined;
   /** The id of the parameter's row, and its index if that is one of the definition's own `params`. */
   readonly row?: { readonly id: string; readonly index: number | undefined } | undefined;
   /** The options that differ from the defaults. */
-  readonly options: Held | undefined;
+  readonly options: ReadyValue | undefined;
   readonly timeout: number;
   /** Whether a set-up that failed earlier is to be tried again. */
   readonly retry: boolean;
   /** `request.get`. */
-  get(want: Want): Work<Held>;
+  get(dependency: Dependency): Work<ReadyValue>;
   /** Stands in for the definition's function, where the real instance is elsewhere or is not to be made. */
   readonly standIn?: (() => Work<(realm: Realm) => unknown>) | undefined;
 }
 
 /** Two orders for one definition share an instance if their keys are equal. */
-export function keyOf({ inputs, param, options }: Order): string {
+export function keyOf({ inputs, param, options }: InstanceSpec): string {
   let key = `${param?.key ?? ''}|${options?.key ?? ''}`;
   for (const input of inputs.values()) key += `|${input.key}`;
   return key;

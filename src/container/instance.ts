@@ -1,14 +1,14 @@
 import { AsyncResource } from 'node:async_hooks';
 import { performance } from 'node:perf_hooks';
 import { closeGenerator, disposerOf, isGenerator, openGenerator } from '../definitions/context-manager';
-import type { Want } from '../definitions/fixture';
+import type { Dependency } from '../definitions/fixture';
 import { EarlyEnd } from '../definitions/outcome';
 import { isObject } from '../definitions/plain-data';
 import { UsageError } from '../definitions/usage-error';
 import { isThenable, perform, wait, type Work } from '../definitions/work';
 import { buildArguments } from './arguments';
 import { blame, Failure } from './failure';
-import type { Held, Order, Realm } from './instance-spec';
+import type { ReadyValue, InstanceSpec, Realm } from './instance-spec';
 import { Request } from './request';
 import type { Scope } from './scope';
 import { atMost, limited, TimeoutError } from './time-limit';
@@ -20,7 +20,7 @@ const REMEDY = "Make it finish, or raise the fixture's timeout option.";
 let lastId = 0;
 
 /** One live value of a fixture, from set-up to teardown. */
-export class Instance implements Held {
+export class Instance implements ReadyValue {
   readonly #id = ++lastId;
   /** Resolves when the set-up has succeeded, failed or timed out. */
   pending: Promise<void> | undefined;
@@ -30,7 +30,7 @@ export class Instance implements Held {
   /** How many running tests hold it. */
   users = 0;
   /** What it asked for through `request.get`. */
-  asked: Want[] | undefined;
+  asked: Dependency[] | undefined;
   closing: Promise<void> | true | undefined;
 
   #value: unknown;
@@ -51,13 +51,13 @@ export class Instance implements Held {
   #closed = false;
 
   constructor(
-    readonly order: Order,
+    readonly spec: InstanceSpec,
     readonly scope: Scope,
-    readonly orderKey: string,
+    readonly specKey: string,
   ) {
-    for (const input of order.inputs.values()) this.#dependOn(input);
-    if (order.param) this.#dependOn(order.param);
-    if (order.options) this.#dependOn(order.options);
+    for (const input of spec.inputs.values()) this.#dependOn(input);
+    if (spec.param) this.#dependOn(spec.param);
+    if (spec.options) this.#dependOn(spec.options);
   }
 
   get key(): string {
@@ -81,7 +81,7 @@ export class Instance implements Held {
   }
 
   get #subject(): string {
-    const { name, definition } = this.order;
+    const { name, definition } = this.spec;
     return name
       ? `fixture "${name}" (${String(definition.site)})`
       : `the request at ${String(definition.site)}`;
@@ -106,7 +106,7 @@ export class Instance implements Held {
       this.#settled = true;
       if (failure)
         this.failure = {
-          error: blame(`Set-up of ${this.#subject} failed`, failure.error, this.order.definition.site),
+          error: blame(`Set-up of ${this.#subject} failed`, failure.error, this.spec.definition.site),
         };
       this.scope.completed(this, started);
     };
@@ -123,20 +123,20 @@ export class Instance implements Held {
       running.then(resolve, reject);
       if (this.context) resolve();
     });
-    this.pending = limited(ready, this.order.timeout, () => this.#timeOut(ready)).then(
+    this.pending = limited(ready, this.spec.timeout, () => this.#timeOut(ready)).then(
       () => settle(),
       (error: unknown) => settle({ error }),
     );
   }
 
   *#produce(): Work {
-    const { name, definition, inputs, param, standIn } = this.order;
+    const { name, definition, inputs, param, standIn } = this.spec;
     const { realm } = this.scope;
     if (standIn) this.#view = yield* standIn();
     else if (!definition.fn) this.#value = param?.valueIn(realm);
     if (standIn ?? !definition.fn) return;
 
-    const args = buildArguments(definition.wants, inputs, this, realm, `Fixture "${name}"`);
+    const args = buildArguments(definition.dependencies, inputs, this, realm, `Fixture "${name}"`);
     const result = definition.fn?.call(undefined, args);
     if (isGenerator(result)) {
       const subject = `Fixture "${name}"`;
@@ -153,9 +153,9 @@ export class Instance implements Held {
   }
 
   #wasHanded(value: unknown): boolean {
-    const { inputs, param } = this.order;
+    const { inputs, param } = this.spec;
     const { realm } = this.scope;
-    const isIt = (held: Held | undefined): boolean => held?.valueIn(realm) === value;
+    const isIt = (ready: ReadyValue | undefined): boolean => ready?.valueIn(realm) === value;
     return (
       this.#foreign?.has(value) === true ||
       [...inputs.values(), param].some(isIt) ||
@@ -165,7 +165,7 @@ export class Instance implements Held {
 
   /** Gives up waiting. Whatever the set-up goes on to acquire is still torn down. */
   #timeOut(ready: Promise<void>): never {
-    const error = new TimeoutError(this.order.timeout, REMEDY);
+    const error = new TimeoutError(this.spec.timeout, REMEDY);
     this.abort(error);
     this.#late = ready
       .catch((late: unknown) => {
@@ -176,7 +176,7 @@ export class Instance implements Held {
         this.#late = undefined;
         if (this.#closed) await perform(this.#unwind());
       });
-    this.scope.stragglers.track(this.#late, this.order.timeout, `the set-up of ${this.#subject}`);
+    this.scope.lateWork.track(this.#late, this.spec.timeout, `the set-up of ${this.#subject}`);
     throw error;
   }
 
@@ -201,7 +201,7 @@ export class Instance implements Held {
     this.#teardowns.push(teardown);
     if (!this.#closed) return;
     // Too late to keep the order, but not to release the resource.
-    this.scope.stragglers.track(Promise.resolve(perform(this.#unwind())), this.order.timeout, this.#subject);
+    this.scope.lateWork.track(Promise.resolve(perform(this.#unwind())), this.spec.timeout, this.#subject);
     if (this.#abortReason) return;
     throw new UsageError(
       `A teardown was added to ${this.#subject} after it had been torn down, and was run at once. ` +
@@ -223,15 +223,15 @@ export class Instance implements Held {
     return value;
   }
 
-  *get(want: Want): Work<unknown> {
-    const held = yield* this.order.get(want);
-    if (!this.asked?.some(({ name }) => name === want.name)) (this.asked ??= []).push(want);
-    this.#dependOn(held);
-    return this.note(held.valueIn(this.scope.realm));
+  *get(dependency: Dependency): Work<unknown> {
+    const ready = yield* this.spec.get(dependency);
+    if (!this.asked?.some(({ name }) => name === dependency.name)) (this.asked ??= []).push(dependency);
+    this.#dependOn(ready);
+    return this.note(ready.valueIn(this.scope.realm));
   }
 
-  #dependOn(held: Held): void {
-    for (const parent of held.sources) {
+  #dependOn(ready: ReadyValue): void {
+    for (const parent of ready.sources) {
       (parent.#dependants ??= new Set()).add(this);
       (this.#parents ??= []).push(parent);
     }
@@ -271,14 +271,14 @@ export class Instance implements Held {
         const outcome = teardown();
         if (!isThenable(outcome)) continue;
         yield* wait(
-          limited(outcome, this.order.timeout, () => {
-            const error = new TimeoutError(this.order.timeout, REMEDY);
+          limited(outcome, this.spec.timeout, () => {
+            const error = new TimeoutError(this.spec.timeout, REMEDY);
             this.abort(error);
             throw error;
           }),
         );
       } catch (error) {
-        const { id } = this.order.row ?? {};
+        const { id } = this.spec.row ?? {};
         this.#report(`Teardown of ${this.#subject}${id === undefined ? '' : ` for [${id}]`} failed`, error);
       }
     }
@@ -289,6 +289,6 @@ export class Instance implements Held {
       error instanceof EarlyEnd
         ? Object.assign(new UsageError(error.message), { stack: error.stack })
         : error;
-    this.scope.report(new Failure(heading, thrown, this.order.definition.site));
+    this.scope.report(new Failure(heading, thrown, this.spec.definition.site));
   }
 }

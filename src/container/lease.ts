@@ -1,5 +1,5 @@
 import type { AsyncResource } from 'node:async_hooks';
-import { createDefinition, type Want } from '../definitions/fixture';
+import { createDefinition, type Dependency } from '../definitions/fixture';
 import { dataKey } from '../definitions/plain-data';
 import type { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
@@ -10,20 +10,20 @@ import type { MarkSet } from '../planning/mark-set';
 import { buildArguments } from './arguments';
 import { overlayOptions } from './fixture-options';
 import { Instance } from './instance';
-import { type Held, HeldData, type Order } from './instance-spec';
+import { type ReadyValue, DataValue, type InstanceSpec } from './instance-spec';
 import { resolveReferences } from './references';
 import type { Scope } from './scope';
 
 /** Where instances live. */
-export interface Venue {
+export interface InstanceStore {
   /** Finds or starts the instance of a fixture. Nothing means that it belongs to the lease's own scope. */
-  obtain(step: FixtureStep, order: Order): Work<Instance> | undefined;
+  obtain(step: FixtureStep, spec: InstanceSpec): Work<Instance> | undefined;
   /** Set to go through the motions without calling any of the user's code. */
   readonly isDry?: boolean;
 }
 
 /** Who holds a lease, and on what. */
-export interface Tenant {
+export interface Requester {
   readonly graph: Graph;
   readonly choices: readonly Choice[];
   readonly marks: MarkSet;
@@ -31,7 +31,7 @@ export interface Tenant {
   readonly subject: string;
 }
 
-export interface Terms {
+export interface Limits {
   readonly site: Site;
   readonly timeout: number;
   readonly retry: boolean;
@@ -48,26 +48,26 @@ function* blank(): Work<() => undefined> {
 export class Lease {
   /** The async context that the latest `request.provide` of a test-scoped fixture was called in. */
   context: AsyncResource | undefined;
-  readonly #held = new Map<Step, Held>();
+  readonly #ready = new Map<Step, ReadyValue>();
   readonly #borrowed: Instance[] = [];
   #entered: Set<Instance> | undefined;
   #own: Instance | undefined;
   #ended = false;
 
   constructor(
-    private readonly venue: Venue,
-    /** For the fixtures of the `test` scope, and the tenant's own `request`. */
+    private readonly store: InstanceStore,
+    /** For the fixtures of the `test` scope, and the requester's own `request`. */
     private readonly scope: Scope,
-    private readonly tenant: Tenant,
-    private readonly terms: Terms,
+    private readonly requester: Requester,
+    private readonly limits: Limits,
   ) {}
 
-  /** The tenant's own `request`. What is deferred on it runs before the fixtures' teardowns. */
+  /** The requester's own `request`. What is deferred on it runs before the fixtures' teardowns. */
   get request(): object {
     if (!this.#own) {
-      const { site, timeout } = this.terms;
+      const { site, timeout } = this.limits;
       const definition = createDefinition('', {}, () => undefined, site);
-      const get = (want: Want): Work<Held> => this.get(want, NOBODY);
+      const get = (dependency: Dependency): Work<ReadyValue> => this.get(dependency, NOBODY);
       this.#own = this.scope.create({
         name: '',
         definition,
@@ -86,62 +86,62 @@ export class Lease {
   /** Sets up `steps`, which list dependencies first. Throws what the first failed set-up threw. */
   *acquire(steps: readonly Step[], askers: readonly FixtureStep[] = NOBODY): Work {
     for (const step of steps) {
-      let held = this.#held.get(step);
-      if (!held) {
+      let ready = this.#ready.get(step);
+      if (!ready) {
         if (step.kind === 'fixture')
-          held = this.#startOwn(step, askers) ?? (yield* this.#borrow(step, askers));
-        else held = yield* this.#parameter(step as ParameterStep);
-        this.#held.set(step, held);
+          ready = this.#startOwn(step, askers) ?? (yield* this.#borrow(step, askers));
+        else ready = yield* this.#parameter(step as ParameterStep);
+        this.#ready.set(step, ready);
       }
-      if (!(held instanceof Instance)) continue;
-      if (held.pending) yield held.pending;
-      if (held.failure) throw held.failure.error;
-      if (held.context && held.scope === this.scope && !this.#entered?.has(held)) {
-        (this.#entered ??= new Set()).add(held);
-        this.context = held.context;
+      if (!(ready instanceof Instance)) continue;
+      if (ready.pending) yield ready.pending;
+      if (ready.failure) throw ready.failure.error;
+      if (ready.context && ready.scope === this.scope && !this.#entered?.has(ready)) {
+        (this.#entered ??= new Set()).add(ready);
+        this.context = ready.context;
       }
     }
   }
 
   /** Sets up only what some of the graph's roots need. */
-  *acquireNamed(wants: readonly Want[]): Work {
-    const { roots, steps } = this.tenant.graph;
-    const needed = new Set(inOrder(wants.flatMap(({ name }) => roots.get(name) ?? [])));
+  *acquireNamed(dependencies: readonly Dependency[]): Work {
+    const { roots, steps } = this.requester.graph;
+    const needed = new Set(inOrder(dependencies.flatMap(({ name }) => roots.get(name) ?? [])));
     yield* this.acquire(steps.filter((step) => needed.has(step)));
   }
 
   /** `request.get`. */
-  *get(want: Want, askers: readonly FixtureStep[]): Work<Held> {
-    const step = this.tenant.graph.lookUp(want, askers);
-    if (step.problem) throw step.problem(this.tenant.subject, this.terms.site);
+  *get(dependency: Dependency, askers: readonly FixtureStep[]): Work<ReadyValue> {
+    const step = this.requester.graph.lookUp(dependency, askers);
+    if (step.problem) throw step.problem(this.requester.subject, this.limits.site);
     const steps = inOrder([step]);
     // A wide fixture may ask long after the test that set it up, whose instances may be gone by now.
-    if (this.#ended) for (const each of steps) this.#held.delete(each);
+    if (this.#ended) for (const each of steps) this.#ready.delete(each);
     yield* this.acquire(steps, askers);
-    return this.#held.get(step) as Held;
+    return this.#ready.get(step) as ReadyValue;
   }
 
   /** The value of one of the graph's roots, if it has been set up. */
   readonly roots = {
-    get: (name: string): Held | undefined => {
-      const step = this.tenant.graph.roots.get(name);
-      const held = step && this.#held.get(step);
-      return held instanceof Instance && (held.failure ?? held.pending) ? undefined : held;
+    get: (name: string): ReadyValue | undefined => {
+      const step = this.requester.graph.roots.get(name);
+      const ready = step && this.#ready.get(step);
+      return ready instanceof Instance && (ready.failure ?? ready.pending) ? undefined : ready;
     },
   };
 
-  holds(wants: readonly Want[]): boolean {
-    return wants.every(({ name }) => name === 'request' || this.roots.get(name));
+  holds(dependencies: readonly Dependency[]): boolean {
+    return dependencies.every(({ name }) => name === 'request' || this.roots.get(name));
   }
 
-  argumentsFor(wants: readonly Want[]): object {
-    return buildArguments(wants, this.roots, this, this.scope.realm, 'This function');
+  argumentsFor(dependencies: readonly Dependency[]): object {
+    return buildArguments(dependencies, this.roots, this, this.scope.realm, 'This function');
   }
 
   /** The parameters whose values have been worked out. */
   *parameters(): Iterable<[string, unknown]> {
-    for (const [step, held] of this.#held) {
-      if (step.kind === 'parameter') yield [step.name, held.valueIn(this.scope.realm)];
+    for (const [step, ready] of this.#ready) {
+      if (step.kind === 'parameter') yield [step.name, ready.valueIn(this.scope.realm)];
     }
   }
 
@@ -154,31 +154,31 @@ export class Lease {
   end(): void {
     this.#ended = true;
     for (const instance of this.#borrowed.splice(0)) instance.users--;
-    this.#held.clear();
+    this.#ready.clear();
     this.context = this.#own = this.#entered = undefined;
   }
 
   #startOwn(step: FixtureStep, askers: readonly FixtureStep[]): Instance | undefined {
-    return step.definition.scope === 'test' ? this.#start(this.#order(step, askers)) : undefined;
+    return step.definition.scope === 'test' ? this.#start(this.#spec(step, askers)) : undefined;
   }
 
-  #start(order: Order): Instance {
+  #start(spec: InstanceSpec): Instance {
     if (this.#ended) {
       throw new UsageError(
-        `Fixture "${order.name}" was asked for after ${this.tenant.subject} had ended. Await request.get() before the test ends.`,
-        this.terms.site,
+        `Fixture "${spec.name}" was asked for after ${this.requester.subject} had ended. Await request.get() before the test ends.`,
+        this.limits.site,
       );
     }
-    const instance = this.scope.create(order);
+    const instance = this.scope.create(spec);
     if (this.context) this.context.runInAsyncScope(() => instance.start());
     else instance.start();
     return instance;
   }
 
   *#borrow(step: FixtureStep, askers: readonly FixtureStep[]): Work<Instance> {
-    const order = this.#order(step, askers);
-    const obtaining = this.venue.obtain(step, order);
-    if (!obtaining) return this.#start(order);
+    const spec = this.#spec(step, askers);
+    const obtaining = this.store.obtain(step, spec);
+    if (!obtaining) return this.#start(spec);
     const instance = yield* obtaining;
     if (!this.#ended) {
       instance.users++;
@@ -187,58 +187,58 @@ export class Lease {
     return instance;
   }
 
-  #order(step: FixtureStep, askers: readonly FixtureStep[]): Order {
+  #spec(step: FixtureStep, askers: readonly FixtureStep[]): InstanceSpec {
     const { name, definition } = step;
-    const { choices, marks } = this.tenant;
-    const heldFor = (needed: Step): Held => this.#held.get(needed) as Held;
-    const inputs = new Map<string, Held>();
-    for (const [input, needed] of step.inputs) inputs.set(input, heldFor(needed));
+    const { choices, marks } = this.requester;
+    const readyFor = (needed: Step): ReadyValue => this.#ready.get(needed) as ReadyValue;
+    const inputs = new Map<string, ReadyValue>();
+    for (const [input, needed] of step.inputs) inputs.set(input, readyFor(needed));
 
     const choice = step.param && findChoice(choices, name, true)?.[0];
     const isOwnRow =
       choice?.axis.source === definition.params && choice?.axis.items && !choice.row.hasReferences;
     const parameters = step.options.map((option) => ({
       step: option,
-      held: heldFor(option),
+      ready: readyFor(option),
       site: findChoice(choices, option.name, false)?.[0].axis.site ?? definition.site,
     }));
     return {
       name,
       definition,
       inputs,
-      param: step.param && heldFor(step.param),
+      param: step.param && readyFor(step.param),
       row: choice && { id: choice.row.id, index: isOwnRow ? choice.row.index : undefined },
       options: overlayOptions(step, marks, parameters, this.scope.realm),
-      timeout: definition.timeout ?? this.terms.timeout,
-      retry: this.terms.retry,
-      get: (want) => this.get(want, [...askers, step]),
-      standIn: this.venue.isDry ? blank : undefined,
+      timeout: definition.timeout ?? this.limits.timeout,
+      retry: this.limits.retry,
+      get: (dependency) => this.get(dependency, [...askers, step]),
+      standIn: this.store.isDry ? blank : undefined,
     };
   }
 
-  *#parameter(step: ParameterStep): Work<Held> {
-    const { choices, subject } = this.tenant;
+  *#parameter(step: ParameterStep): Work<ReadyValue> {
+    const { choices, subject } = this.requester;
     const found = findChoice(choices, step.name, step.indirect);
     if (!found) {
       throw new UsageError(
         `Fixture "${step.name}" has params, and ${subject} has no case of it to choose from. Only what a test ` +
           'needs when it is collected can multiply it: name the fixture in the test, or in a fixture or ' +
           'beforeEach of that test.',
-        this.terms.site,
+        this.limits.site,
       );
     }
     const { row } = found[0];
     const given = row.values[found[1]];
-    if (!row.hasReferences) return new HeldData(given, () => dataKey(given));
+    if (!row.hasReferences) return new DataValue(given, () => dataKey(given));
 
-    const inputs = step.needs.map((needed) => this.#held.get(needed) as Held);
+    const inputs = step.needs.map((needed) => this.#ready.get(needed) as ReadyValue);
     const valueOf = (name: string): unknown =>
-      this.#held.get(step.inputs.get(name) as Step)?.valueIn(this.scope.realm);
-    const { value } = this.venue.isDry
+      this.#ready.get(step.inputs.get(name) as Step)?.valueIn(this.scope.realm);
+    const { value } = this.store.isDry
       ? { value: undefined }
-      : yield* resolveReferences(given, valueOf, this.terms.timeout);
+      : yield* resolveReferences(given, valueOf, this.limits.timeout);
     const keyOf = (): string => [dataKey(given), ...inputs.map(({ key }) => key)].join();
-    return new HeldData(
+    return new DataValue(
       value,
       keyOf,
       inputs.flatMap(({ sources }) => sources),

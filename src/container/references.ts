@@ -68,8 +68,8 @@ export function* resolveReferences(
 ): Work<{ value: unknown }> {
   const values = new Map<Reference, unknown>();
   for (const reference of referencesIn(root)) {
-    const { want, fn, args, label, site } = reference;
-    const { value, holder } = follow(reference, want ? valueOf(want.name) : fn);
+    const { dependency, fn, args, label, site } = reference;
+    const { value, holder } = follow(reference, dependency ? valueOf(dependency.name) : fn);
     if (!args) {
       values.set(reference, value);
       continue;

@@ -1,5 +1,5 @@
 import { ContextManager, disposerOf } from '../definitions/context-manager';
-import { type ScopeName, toWant } from '../definitions/fixture';
+import { type ScopeName, toDependency } from '../definitions/fixture';
 import { put } from '../definitions/plain-data';
 import { Site } from '../definitions/site';
 import { show, UsageError } from '../definitions/usage-error';
@@ -16,24 +16,24 @@ export class Request {
   }
 
   get fixtureName(): string | undefined {
-    return this.#instance.order.name || undefined;
+    return this.#instance.spec.name || undefined;
   }
 
   get scope(): ScopeName {
-    return this.#instance.order.definition.scope;
+    return this.#instance.spec.definition.scope;
   }
 
   get param(): unknown {
-    return this.#instance.order.param?.valueIn(this.#instance.scope.realm);
+    return this.#instance.spec.param?.valueIn(this.#instance.scope.realm);
   }
 
   get options(): Record<string, unknown> {
     if (!this.#options) {
-      const { order, scope } = this.#instance;
+      const { spec, scope } = this.#instance;
       this.#options = new scope.realm.Object() as Record<string, unknown>;
       const merged = {
-        ...order.definition.defaults,
-        ...(order.options?.valueIn(scope.realm) as object | undefined),
+        ...spec.definition.defaults,
+        ...(spec.options?.valueIn(scope.realm) as object | undefined),
       };
       for (const [key, value] of Object.entries(merged)) put(this.#options, key, value);
     }
@@ -76,10 +76,10 @@ export class Request {
   readonly provide = (value: unknown): Promise<void> => this.#instance.provide(value);
 
   readonly get = async (nameOrHandle: unknown): Promise<unknown> => {
-    const want = toWant(nameOrHandle);
-    if (!want)
+    const dependency = toDependency(nameOrHandle);
+    if (!dependency)
       throw new UsageError(`request.get() takes a fixture's name or handle, but got ${show(nameOrHandle)}.`);
-    if (want.name === 'request') return this;
-    return await perform(this.#instance.get({ ...want, site: Site.here() }));
+    if (dependency.name === 'request') return this;
+    return await perform(this.#instance.get({ ...dependency, site: Site.here() }));
   };
 }

@@ -2,7 +2,7 @@ import { performance } from 'node:perf_hooks';
 import { type Definition, isShared, type ScopeName } from '../definitions/fixture';
 import type { Work } from '../definitions/work';
 import { Instance } from './instance';
-import { keyOf, type Order, type Realm } from './instance-spec';
+import { keyOf, type InstanceSpec, type Realm } from './instance-spec';
 import { atMost } from './time-limit';
 
 export interface FixtureEvent {
@@ -19,7 +19,7 @@ export interface FixtureEvent {
 const SHORTEST_GRACE = 3000;
 
 /** Work that goes on after its test has ended. */
-export class Stragglers {
+export class LateWork {
   readonly #running = new Map<Promise<unknown>, { until: number; subject: string }>();
 
   constructor(private readonly warn: (text: string) => void = () => undefined) {}
@@ -47,7 +47,7 @@ export class Stragglers {
 /** What the scopes of one sandbox have in common. */
 export interface Surroundings {
   readonly realm: Realm;
-  readonly stragglers: Stragglers;
+  readonly lateWork: LateWork;
   readonly observer: ((event: FixtureEvent) => void) | undefined;
 }
 
@@ -62,7 +62,7 @@ export interface Owner {
 /** The live instances that end together. It can be used again after closing. */
 export class Scope {
   readonly realm: Realm;
-  readonly stragglers: Stragglers;
+  readonly lateWork: LateWork;
   readonly observer: Surroundings['observer'];
   /** In the order their set-ups ended. */
   readonly #stack = new Set<Instance>();
@@ -74,7 +74,7 @@ export class Scope {
     /** Whether instances for other parameters stay up, because other workers may be using them. */
     private readonly keepsVariants = false,
   ) {
-    ({ realm: this.realm, stragglers: this.stragglers, observer: this.observer } = surroundings);
+    ({ realm: this.realm, lateWork: this.lateWork, observer: this.observer } = surroundings);
   }
 
   get node(): object {
@@ -86,26 +86,26 @@ export class Scope {
   }
 
   /** A new instance, not yet started. */
-  create(order: Order, key = ''): Instance {
-    const instance = new Instance(order, this, key);
+  create(spec: InstanceSpec, key = ''): Instance {
+    const instance = new Instance(spec, this, key);
     this.#stack.add(instance);
     return instance;
   }
 
   /** The instance for an order, started and perhaps still pending. Those it replaces go down first. */
-  *obtain(order: Order): Work<Instance> {
-    const key = keyOf(order);
+  *obtain(spec: InstanceSpec): Work<Instance> {
+    const key = keyOf(spec);
     const variants = (this.#variants ??= new Map<Definition, Instance[]>());
     let rechecked = false;
     for (;;) {
-      const known = (variants.get(order.definition) ?? []).filter((each) => each.order.name === order.name);
-      const match = known.find((each) => each.orderKey === key && !each.closing);
+      const known = (variants.get(spec.definition) ?? []).filter((each) => each.spec.name === spec.name);
+      const match = known.find((each) => each.specKey === key && !each.closing);
       if (match?.asked && !match.pending && !rechecked) {
         rechecked = true;
-        yield* this.#askAgain(match, order);
+        yield* this.#askAgain(match, spec);
         continue;
       }
-      if (match && !(order.retry && match.failure)) return match;
+      if (match && !(spec.retry && match.failure)) return match;
       // A variant that a concurrent test holds stays up beside the new one.
       const outgoing =
         match ??
@@ -114,17 +114,17 @@ export class Scope {
       yield* outgoing.close();
       this.#forget(outgoing);
     }
-    const instance = this.create(order, key);
-    variants.set(order.definition, [...(variants.get(order.definition) ?? []), instance]);
+    const instance = this.create(spec, key);
+    variants.set(spec.definition, [...(variants.get(spec.definition) ?? []), instance]);
     instance.start();
     return instance;
   }
 
   /** What an instance got at run time may switch parameter for this test, which takes the instance down too. */
-  *#askAgain(instance: Instance, order: Order): Work {
-    for (const want of instance.asked ?? []) {
+  *#askAgain(instance: Instance, spec: InstanceSpec): Work {
+    for (const dependency of instance.asked ?? []) {
       try {
-        yield* order.get(want);
+        yield* spec.get(dependency);
       } catch {
         // A new set-up meets the same error, and reports it as its own.
         if (!instance.failure && instance.users === 0) yield* instance.close();
@@ -146,7 +146,7 @@ export class Scope {
 
   #forget(instance: Instance): void {
     this.#stack.delete(instance);
-    const { definition } = instance.order;
+    const { definition } = instance.spec;
     const variants = this.#variants?.get(definition);
     if (variants)
       this.#variants?.set(
@@ -155,8 +155,8 @@ export class Scope {
       );
   }
 
-  #observe(phase: FixtureEvent['phase'], { order, failure }: Instance, started: number): void {
-    const { name, definition, row, inputs } = order;
+  #observe(phase: FixtureEvent['phase'], { spec, failure }: Instance, started: number): void {
+    const { name, definition, row, inputs } = spec;
     // `tmpPathFactory` holds nothing, and each sandbox has its own, which would show as so many set-ups.
     if (!name || (definition.scope === 'session' && !isShared(definition))) return;
     this.observer?.({

@@ -69,12 +69,12 @@ class Parser {
   }
 
   list(): Term[] {
-    const terms = [this.#term()];
+    const limits = [this.#term()];
     while (this.#token.kind !== 'end') {
       this.#accept(',');
-      terms.push(this.#term());
+      limits.push(this.#term());
     }
-    return terms;
+    return limits;
   }
 
   #chain(operator: 'and' | 'or'): Expression {

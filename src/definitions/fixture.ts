@@ -19,7 +19,7 @@ export const WIDTH: Readonly<Record<ScopeName, number>> = {
 };
 
 /** A fixture or parameter that something asks for. */
-export interface Want {
+export interface Dependency {
   readonly name: string;
   /** Given by a handle; used if no fixture of that name is visible. */
   readonly definition?: Definition;
@@ -36,7 +36,7 @@ export interface Definition {
   readonly params: unknown;
   readonly ids: unknown;
   readonly defaults: Readonly<Record<string, unknown>> | undefined;
-  readonly wants: readonly Want[];
+  readonly dependencies: readonly Dependency[];
   readonly timeout: number | undefined;
   readonly description: string | undefined;
   readonly fn: UserFunction | undefined;
@@ -63,7 +63,7 @@ export function isShared(definition: Definition): boolean {
   return WIDTH[definition.scope] >= WIDTH.worker && definition.site !== Site.builtIn;
 }
 
-export function toWant(nameOrHandle: unknown): Want | undefined {
+export function toDependency(nameOrHandle: unknown): Dependency | undefined {
   if (typeof nameOrHandle === 'string') return { name: nameOrHandle };
   const definition = handles.get(nameOrHandle as object);
   return definition && !definition.pattern ? { name: definition.name, definition } : undefined;
@@ -92,7 +92,7 @@ function findProblem(name: string | RegExp, options: Options, fn: unknown): stri
   if (ids !== undefined && params === undefined)
     return 'It has ids but no params. Add params, or remove ids.';
   if (!isPlainObject(defaults)) return `defaults must be a plain object, but is ${show(defaults)}.`;
-  if (!Array.isArray(use) || !use.every(toWant)) {
+  if (!Array.isArray(use) || !use.every(toDependency)) {
     return `use must be an array of fixture names or handles, but is ${show(use)}.`;
   }
   if (typeof timeout !== 'number' || !(timeout > 0)) {
@@ -125,8 +125,8 @@ export function createDefinition(
     problem ??= error as UsageError;
   }
 
-  const used = problem ? [] : ((options.use ?? []) as unknown[]).flatMap((item) => toWant(item) ?? []);
-  const named = asked.names.filter((asking) => !used.some((want) => want.name === asking));
+  const used = problem ? [] : ((options.use ?? []) as unknown[]).flatMap((item) => toDependency(item) ?? []);
+  const named = asked.names.filter((asking) => !used.some((dependency) => dependency.name === asking));
   return {
     name: label,
     pattern: typeof name === 'string' ? undefined : name,
@@ -135,7 +135,7 @@ export function createDefinition(
     params: Array.isArray(options.params) ? options.params.slice() : options.params,
     ids: options.ids,
     defaults: options.defaults as Options | undefined,
-    wants: [...used, ...named.map((asking) => ({ name: asking }))],
+    dependencies: [...used, ...named.map((asking) => ({ name: asking }))],
     timeout: options.timeout as number | undefined,
     description: options.description as string | undefined,
     fn: typeof fn === 'function' ? (fn as UserFunction) : undefined,

@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { type Want, toWant } from './fixture';
+import { type Dependency, toDependency } from './fixture';
 import { type Mark, toMarks } from './mark';
 import { unknownKey } from './nearest';
 import { AS_DATA, isObject, isPlainObject } from './plain-data';
@@ -43,7 +43,7 @@ let referencesExist = false;
 
 /** `param.fixture(...)` or `param.call(...)`: a value that is known only when its test runs. */
 export class Reference {
-  readonly want: Want | undefined;
+  readonly dependency: Dependency | undefined;
   readonly path: readonly string[] = [];
   readonly fn: UserFunction | undefined;
 
@@ -56,12 +56,12 @@ export class Reference {
     referencesExist = true;
     if (typeof target === 'string') {
       const [name = '', ...path] = target.split('.');
-      this.want = { name, site };
+      this.dependency = { name, site };
       this.path = path;
       return;
     }
-    const want = toWant(target);
-    if (want) this.want = { ...want, site };
+    const dependency = toDependency(target);
+    if (dependency) this.dependency = { ...dependency, site };
     else if (args && typeof target === 'function') this.fn = target as UserFunction;
     else {
       const [call, kinds] = args ? ['param.call', 'a function, '] : ['param.fixture', ''];
@@ -73,7 +73,7 @@ export class Reference {
   }
 
   get label(): string {
-    return this.want ? [this.want.name, ...this.path].join('.') : (this.fn?.name ?? '');
+    return this.dependency ? [this.dependency.name, ...this.path].join('.') : (this.fn?.name ?? '');
   }
 
   [AS_DATA](): unknown {

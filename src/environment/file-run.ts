@@ -12,13 +12,13 @@ import type { Case } from '../planning/case';
 import { Level } from '../planning/level';
 import { select } from '../planning/selection';
 import { JEST_FUNCTIONS } from '../runtime/bridge';
-import { furnish, type Furnished } from '../runtime/install-api';
+import { installApi, type InstalledApi } from '../runtime/install-api';
 import type { Environment, GlobalConfig, ProjectConfig, Runtime } from '../internals/jest-types';
-import type { Station } from '../worker/worker-state';
+import type { WorkerState } from '../worker/worker-state';
 import { DeclarationErrors } from './declaration-error';
 import { Declaring } from './declaring';
 import { readDocblock } from './docblock';
-import { Execution } from './test-events';
+import { TestEvents } from './test-events';
 import { ExpectState } from '../internals/expect-state';
 import { JestHooks } from './jest-hooks';
 import { loadFile } from './load-file';
@@ -30,7 +30,7 @@ export interface FileSetting {
   readonly environment: Environment;
   readonly runtime: Runtime;
   readonly path: string;
-  readonly station: Station;
+  readonly worker: WorkerState;
 }
 
 interface Started {
@@ -42,20 +42,20 @@ interface Started {
 /** One test file under Jest: its loading, its collection, and the events of its run. */
 export class FileRun {
   readonly suite: Suite;
-  readonly #furnished: Furnished;
+  readonly #installed: InstalledApi;
   readonly #declaring = new Declaring();
   readonly #report: FileReport = { notes: [] };
   #started: Started | undefined;
-  #execution: Execution | undefined;
+  #events: TestEvents | undefined;
 
   constructor(private readonly setting: FileSetting) {
-    const { environment, runtime, config, path, station } = setting;
-    const { runFolder, note } = station.ledger;
+    const { environment, runtime, config, path, worker } = setting;
+    const { runFolder, note } = worker.outbox;
     const file = new Level('file', path);
     const docblock = readDocblock(path);
     file.marks.push(...docblock.marks);
     const testEnvironmentOptions = { ...config.testEnvironmentOptions, ...docblock.environmentOptions };
-    this.#furnished = furnish(environment, runtime, { ...config, testEnvironmentOptions }, path, {
+    this.#installed = installApi(environment, runtime, { ...config, testEnvironmentOptions }, path, {
       runFolder,
       note,
       openContext: () => {
@@ -71,18 +71,18 @@ export class FileRun {
         };
       },
     });
-    this.suite = new Suite(this.#suiteHost(), this.#furnished.registry, file, this.#furnished.settings);
+    this.suite = new Suite(this.#suiteHost(), this.#installed.registry, file, this.#installed.settings);
   }
 
   #suiteHost(): SuiteHost {
-    const { environment, config, station } = this.setting;
-    const { realm, registry } = this.#furnished;
+    const { environment, config, worker } = this.setting;
+    const { realm, registry } = this.#installed;
     const state = (): Circus.State => (this.#started as Started).state;
     let warnings: WarningFilters | undefined;
     return {
       realm,
-      observer: station.ledger.observer,
-      note: station.ledger.note,
+      observer: worker.outbox.observer,
+      note: worker.outbox.note,
       get defaultTimeout(): number {
         // Jest takes over the value of `jest.setTimeout` only when the run starts.
         return (
@@ -92,18 +92,18 @@ export class FileRun {
       },
       report: (error) => void state().unhandledErrors.push(error),
       willSetUp(timeout) {
-        station.guard();
-        station.noteLimit(timeout);
+        worker.guard();
+        worker.noteLimit(timeout);
       },
-      share: (order) => station.share(order, registry.addressOf(order.definition), config.id),
+      share: (spec) => worker.share(spec, registry.addressOf(spec.definition), config.id),
       filterWarnings: (filters, isConcurrent) =>
         (warnings ??= new WarningFilters(environment.global)).apply(filters, isConcurrent),
     };
   }
 
   handle(event: Circus.Event, state: Circus.State): void | Promise<void> {
-    if (this.#execution) return this.#execution.handle(event);
-    const { registry } = this.#furnished;
+    if (this.#events) return this.#events.handle(event);
+    const { registry } = this.#installed;
     const tree = this.#started?.tree;
     const block = state.currentDescribeBlock;
     if (event.name === 'setup')
@@ -119,7 +119,7 @@ export class FileRun {
   /** `globals` is the object that `@jest/globals` reads from. */
   #start(globals: Record<string, unknown>, state: Circus.State): void {
     const { environment, config } = this.setting;
-    const { bridge, realm } = this.#furnished;
+    const { bridge, realm } = this.#installed;
     const wrapped = this.#declaring.wrapAll(globals);
     Object.assign(globals, wrapped);
     if (config.injectGlobals) Object.assign(environment.global, wrapped);
@@ -130,12 +130,12 @@ export class FileRun {
 
   /** Takes the place of loading the test file. */
   async prepare(): Promise<void> {
-    const { registry, bridge, settings } = this.#furnished;
+    const { registry, bridge, settings } = this.#installed;
     const { state } = this.#started as Started;
     // The preset's setup file has done this, unless a spread configuration has replaced it.
     bridge.exposeGlobals();
     try {
-      await loadFile(this.suite.file, this.setting.config.rootDir, this.#furnished, state);
+      await loadFile(this.suite.file, this.setting.config.rootDir, this.#installed, state);
     } catch (error) {
       if (settings.flags.view !== 'options') throw error;
       // The file may have failed for want of the very option that the command line is looking for.
@@ -155,7 +155,7 @@ export class FileRun {
 
   /** Works out the cases, and puts them into Jest's tree. */
   async #collect(): Promise<void> {
-    const { globalConfig, config, runtime, station } = this.setting;
+    const { globalConfig, config, runtime, worker } = this.setting;
     const { state, tree, expectState } = this.#started as Started;
     const { suite } = this;
     const { marks, keywords, flags } = suite.settings;
@@ -181,7 +181,7 @@ export class FileRun {
     if (unexpanded.length > 0) expectState.keepSnapshotsOfCases(unexpanded.map(({ baseName }) => baseName));
     if (flags.view) return this.#describe(cases);
 
-    const { trace, observer } = station.ledger;
+    const { trace, observer } = worker.outbox;
     const context = {
       suite,
       expectState,
@@ -189,7 +189,7 @@ export class FileRun {
       onBody: ({ name, graph }: Case): void =>
         void (observer && trace.push({ phase: 'test', name, uses: graph.names })),
     };
-    this.#execution = new Execution(context, state, tree, hooks, resets ? reset : undefined);
+    this.#events = new TestEvents(context, state, tree, hooks, resets ? reset : undefined);
     // Jest sends no further event when it only lists the tests.
     if ('collectTests' in globalConfig && globalConfig.collectTests) await this.#closeBeforeRun();
   }
@@ -197,7 +197,7 @@ export class FileRun {
   /** For the views of the command line: nothing runs. */
   async #describe(cases: readonly Case[]): Promise<void> {
     const { takeInventory, planSetUps } = require('../lifecycle/inventory') as typeof Listing;
-    const { trace } = this.setting.station.ledger;
+    const { trace } = this.setting.worker.outbox;
     const forRows = trace.flatMap(({ phase, name }) => (phase === 'setup' ? name : []));
     this.#report.inventory = takeInventory(this.suite, cases, [...new Set(forRows)]);
     await perform(this.suite.close());
@@ -221,7 +221,7 @@ export class FileRun {
   }
 
   report(): FileReport {
-    const { ledger } = this.setting.station;
+    const { outbox } = this.setting.worker;
     const report = this.#report;
     const file = this.setting.path;
     for (const [each, { status, reason, xfail }] of this.suite.results.byCase) {
@@ -229,8 +229,8 @@ export class FileRun {
       const kind: Note['kind'] = xfail === 'passed' ? 'xpassed' : xfail ? 'xfailed' : 'skipped';
       report.notes.push({ kind, text: reason, test: each.name, file });
     }
-    report.notes.push(...ledger.notes.splice(0).map((note) => ({ file, ...note })));
-    if (ledger.observer) report.trace ??= ledger.trace.splice(0);
+    report.notes.push(...outbox.notes.splice(0).map((note) => ({ file, ...note })));
+    if (outbox.observer) report.trace ??= outbox.trace.splice(0);
     return report;
   }
 }

@@ -6,7 +6,7 @@ import { isThenable, perform, type Work } from '../definitions/work';
 import type { Attempt } from '../lifecycle/attempt';
 import { callAround } from '../lifecycle/call-hook';
 import type { Suite } from '../lifecycle/suite';
-import type { Fault, Verdict } from '../lifecycle/verdict';
+import type { AttemptError, Verdict } from '../lifecycle/verdict';
 import type { Case } from '../planning/case';
 import type { ExpectState } from '../internals/expect-state';
 import { type Callee, callToEnd, toCallee, toJestFunction } from './invoke';
@@ -33,13 +33,13 @@ const takesFixtures = ({ test, marks }: Case): boolean =>
   (test as WrittenTest).signature.kind === 'names' && !marks.optsOut;
 
 /** One attempt at one test, kept in step with Jest's entry for it. */
-export class TestRun {
+export class JestAttempt {
   readonly attempt: Attempt;
   /** How many of the entry's errors the attempt knows of. */
   #known = 0;
-  #published: readonly Fault[] = [];
+  #published: readonly AttemptError[] = [];
   #original: Entry['fn'] | undefined;
-  #mismatches: Fault[] | undefined;
+  #mismatches: AttemptError[] | undefined;
   #isTornDown = false;
 
   constructor(
@@ -58,7 +58,7 @@ export class TestRun {
   /** Sets the fixtures up. False if that has settled the test as skipped, with all torn down again. */
   *start(): Work<boolean> {
     const { attempt, entry, context } = this;
-    this.absorb('own');
+    this.absorb('excusable');
     context.enterTestCode();
     yield* attempt.setUp();
     if (attempt.faults.length === 0) {
@@ -66,7 +66,7 @@ export class TestRun {
       context.onBody(attempt.of);
       return true;
     }
-    this.absorb('own');
+    this.absorb('excusable');
     if (attempt.verdict.status === 'skipped') yield* this.tearDown();
     this.publish(attempt.faults);
     return attempt.verdict.status !== 'skipped';
@@ -84,12 +84,12 @@ export class TestRun {
   #body(fn: Entry['fn']): Callee {
     const { attempt, entry } = this;
     const { test } = attempt.of;
-    const { signature, wants } = test as WrittenTest;
+    const { signature, dependencies } = test as WrittenTest;
     const own = toCallee(
       fn as UserFunction,
       signature,
       test.site,
-      takesFixtures(attempt.of) ? (): object => attempt.fixtures.argumentsFor(wants) : undefined,
+      takesFixtures(attempt.of) ? (): object => attempt.fixtures.argumentsFor(dependencies) : undefined,
     );
     const hooks = test.level.hooksNamed('call');
     const hooked: Callee = {
@@ -99,7 +99,7 @@ export class TestRun {
           (error) => ({ error }),
         );
         if (first && entry.failing && others.length === 0) throw first.error;
-        for (const { error } of first ? [first, ...others] : []) attempt.fail(error, 'own');
+        for (const { error } of first ? [first, ...others] : []) attempt.fail(error, 'excusable');
       },
     };
     const { takesDone, call } = hooks.length > 0 ? hooked : own;
@@ -113,7 +113,7 @@ export class TestRun {
   /** `test.failing` makes a pass of any error, but that must not hold for a fixture's error or a skip. */
   #keepingOurErrors(call: Callee['call']): Callee['call'] {
     const keep = (error: unknown): never => {
-      if (isEngineError(error)) this.attempt.fail(error, 'own');
+      if (isEngineError(error)) this.attempt.fail(error, 'excusable');
       throw error;
     };
     return (self, done) => {
@@ -146,18 +146,18 @@ export class TestRun {
         await limited(callToEnd(this.#body(fn), undefined), timeout, expire);
       } catch (error) {
         if (this.entry.failing) hasFailed = true;
-        else attempt.fail(error, 'own');
+        else attempt.fail(error, 'excusable');
       }
     }
     this.#isTornDown = true;
     await perform(attempt.tearDown());
     // For `test.failing`, an error keeps Jest from adding that the test passed.
-    if (this.entry.failing && (hasFailed || attempt.faults.some(({ kind }) => kind === 'own')))
+    if (this.entry.failing && (hasFailed || attempt.faults.some(({ kind }) => kind === 'excusable')))
       throw new Error('failing');
   }
 
   /** Takes over the errors that Jest has added to the entry, and those that `expect` holds back. */
-  absorb(kind: Fault['kind']): void {
+  absorb(kind: AttemptError['kind']): void {
     const { attempt, entry } = this;
     const { errors } = entry;
     for (; this.#known < errors.length; this.#known++) {
@@ -166,22 +166,24 @@ export class TestRun {
       const isCount = ASSERTION_COUNT.test(String((error as Error | undefined)?.message));
       // After a `skip()` in a callback, Jest goes on waiting for `done`.
       const waitedInVain =
-        kind === 'own' && isTimeout(error) && attempt.faults.some((fault) => fault.error instanceof EarlyEnd);
-      attempt.fail(error, isCount || waitedInVain ? 'sequel' : kind, held);
+        kind === 'excusable' &&
+        isTimeout(error) &&
+        attempt.faults.some((fault) => fault.error instanceof EarlyEnd);
+      attempt.fail(error, isCount || waitedInVain ? 'consequent' : kind, held);
     }
     // Among concurrent tests, there is no telling whose these are. Jest gives them to the next one to end.
     if (entry.concurrent) return;
     for (const error of this.context.expectState.takeSuppressedErrors()) {
       attempt.fail(error, kind);
-      (this.#mismatches ??= []).push(attempt.faults.at(-1) as Fault);
+      (this.#mismatches ??= []).push(attempt.faults.at(-1) as AttemptError);
     }
   }
 
-  publish(faults: readonly Fault[]): void {
+  publish(faults: readonly AttemptError[]): void {
     if (faults.length === 0 && this.#known === 0) return;
     const { entry } = this;
     // An array as an error would be taken for a pair, and what is no Error needs a place.
-    const toHeld = ({ error }: Fault): unknown => [error, entry.asyncError];
+    const toHeld = ({ error }: AttemptError): unknown => [error, entry.asyncError];
     entry.errors = faults.map((fault): unknown => (fault.entry ??= toHeld(fault))) as Entry['errors'];
     this.#published = [...faults];
     this.#known = faults.length;
@@ -199,7 +201,7 @@ export class TestRun {
       }
       context.enterTestCode();
       yield* attempt.tearDown();
-      this.absorb('firm');
+      this.absorb('inexcusable');
     }
     this.publish(attempt.faults);
   }
@@ -209,7 +211,7 @@ export class TestRun {
     const { attempt, entry, context } = this;
     // Jest has reworded the errors of `node:assert` in place.
     for (const [at, fault] of this.#published.entries()) fault.entry = entry.errors[at] ?? fault.entry;
-    this.absorb(entry.concurrent ? 'own' : 'firm');
+    this.absorb(entry.concurrent ? 'excusable' : 'inexcusable');
     if (!this.#isTornDown) yield* this.tearDown();
     if (this.#original) entry.fn = this.#original;
     context.enterTestCode();

@@ -1,6 +1,6 @@
 import type { Circus } from '@jest/types';
 import type { Lease } from '../container/lease';
-import type { Want } from '../definitions/fixture';
+import type { Dependency } from '../definitions/fixture';
 import { readSignature, type Signature, type UserFunction } from '../definitions/signature';
 import { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
@@ -9,12 +9,12 @@ import type { Attempt } from '../lifecycle/attempt';
 import { leaseForHook } from '../lifecycle/block-hook';
 import type { Suite } from '../lifecycle/suite';
 import { toCallee, toJestFunction } from './invoke';
-import { type Block, type Tree, wantsOf } from './tree';
+import { type Block, type Tree, dependenciesOf } from './tree';
 
 interface Written {
   readonly fn: UserFunction;
   readonly signature: Signature;
-  readonly wants: readonly Want[];
+  readonly dependencies: readonly Dependency[];
   readonly site: Site;
 }
 
@@ -33,14 +33,14 @@ export class JestHooks {
   ) {}
 
   /** Reads a block's hooks, and returns what its each-hooks name. */
-  read(block: Block): Want[] {
+  read(block: Block): Dependency[] {
     return block.hooks.flatMap((hook) => {
       const site = new Site(hook.asyncError);
       const { optsOut } = this.suite.planner.marksOf(this.tree.levelOf(block), site);
       const signature: Signature = optsOut ? { kind: 'plain' } : readSignature(hook.fn as UserFunction);
-      const wants = wantsOf(signature).map(({ name }) => ({ name, site }));
-      this.#written.set(hook.asyncError, { fn: hook.fn as UserFunction, signature, wants, site });
-      return isEachHook(hook) ? wants : [];
+      const dependencies = dependenciesOf(signature).map(({ name }) => ({ name, site }));
+      this.#written.set(hook.asyncError, { fn: hook.fn as UserFunction, signature, dependencies, site });
+      return isEachHook(hook) ? dependencies : [];
     });
   }
 
@@ -54,7 +54,7 @@ export class JestHooks {
   *prepare(hook: Circus.Hook, attempt: Attempt | undefined): Work {
     const written = this.#written.get(hook.asyncError);
     if (!written) return;
-    const { signature, wants, site } = written;
+    const { signature, dependencies, site } = written;
     if (this.suite.isInterrupted) return this.#replace(hook, () => undefined);
     try {
       if (signature.kind === 'unreadable')
@@ -68,14 +68,14 @@ export class JestHooks {
           type,
           level,
           retry: this.#retried.has(parent),
-          wants,
+          dependencies,
           site,
           timeout: timeout ?? this.suite.host.defaultTimeout,
         });
         this.#pass(hook, written, lease, () => lease.end());
       } else if (attempt && (asks || attempt.lease?.context)) {
         // Jest runs `afterEach` even if the set-up failed. One that lacks its fixtures has nothing to undo.
-        if (attempt.fixtures.holds(wants)) this.#pass(hook, written, attempt.fixtures);
+        if (attempt.fixtures.holds(dependencies)) this.#pass(hook, written, attempt.fixtures);
         else this.#replace(hook, () => undefined);
       }
     } catch (error) {
@@ -91,8 +91,13 @@ export class JestHooks {
     this.#restore = undefined;
   }
 
-  #pass(hook: Circus.Hook, { fn, signature, wants, site }: Written, lease: Lease, after?: () => void): void {
-    const fixtures = signature.kind === 'names' ? (): object => lease.argumentsFor(wants) : undefined;
+  #pass(
+    hook: Circus.Hook,
+    { fn, signature, dependencies, site }: Written,
+    lease: Lease,
+    after?: () => void,
+  ): void {
+    const fixtures = signature.kind === 'names' ? (): object => lease.argumentsFor(dependencies) : undefined;
     const { takesDone, call } = toCallee(fn, signature, site, fixtures);
     this.#replace(
       hook,

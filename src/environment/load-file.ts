@@ -1,7 +1,7 @@
 import type { Circus } from '@jest/types';
 import { findConftests } from '../lifecycle/conftests';
 import { Level } from '../planning/level';
-import type { Furnished } from '../runtime/install-api';
+import type { InstalledApi } from '../runtime/install-api';
 
 const isAfter = ({ type }: Circus.Hook): boolean => type.startsWith('after');
 
@@ -9,7 +9,7 @@ const isAfter = ({ type }: Circus.Hook): boolean => type.startsWith('after');
 export async function loadFile(
   file: Level,
   rootDir: string,
-  { registry, loader }: Furnished,
+  { registry, loader }: InstalledApi,
   state: Circus.State,
 ): Promise<void> {
   const { hooks } = state.rootDescribeBlock;

@@ -5,11 +5,11 @@ import { setUpAutomatic } from '../lifecycle/block-hook';
 import type { Case } from '../planning/case';
 import { jestMajor } from '../internals/installed';
 import type { JestHooks } from './jest-hooks';
-import { isTimeout, type RunContext, TestRun } from './jest-attempt';
+import { isTimeout, type RunContext, JestAttempt } from './jest-attempt';
 import type { Block, Entry, Tree, WrittenTest } from './tree';
 
 interface Ahead {
-  readonly run: TestRun;
+  readonly run: JestAttempt;
   readonly fn: Entry['fn'];
   readonly timeout: number | undefined;
   done?: Promise<void>;
@@ -19,14 +19,14 @@ interface Ahead {
  * Follows Jest's events while a file runs. Hooks would be simpler, but they are slow, and Jest runs none
  * around concurrent tests.
  */
-export class Execution {
-  readonly #runs = new Map<Entry, TestRun>();
+export class TestEvents {
+  readonly #runs = new Map<Entry, JestAttempt>();
   /** Tests that were skipped at run time, with the mode to give back for a retry of their block. */
   readonly #skipped = new Map<Entry, Entry['mode']>();
   readonly #lastHooks = new Map<Block, Circus.Hook | undefined>();
   /** On Jest 29: concurrent tests that run ahead of their events, with their own function and time limit. */
   readonly #ahead = new Map<Entry, Ahead>();
-  #serial: TestRun | undefined;
+  #serial: JestAttempt | undefined;
 
   constructor(
     private readonly context: RunContext,
@@ -82,10 +82,10 @@ export class Execution {
         each.graph.steps.length === 0 &&
         each.marks.closest.length === 0 &&
         (each.test as WrittenTest).signature.kind !== 'names' &&
-        !each.fault;
+        !each.knownError;
       if (!entry.concurrent || !each.runs || (isPlain && each.test.level.hooksNamed('call').length === 0))
         continue;
-      const run = new TestRun(this.context, entry, each, this.#timeoutOf(entry));
+      const run = new JestAttempt(this.context, entry, each, this.#timeoutOf(entry));
       const ahead: Ahead = { run, fn: entry.fn, timeout: entry.timeout };
       this.#ahead.set(entry, ahead);
       entry.timeout = LONGEST_TIMER;
@@ -123,7 +123,7 @@ export class Execution {
     }
     if (this.context.suite.isInterrupted) return this.#skipNow(entry);
 
-    const run = new TestRun(this.context, entry, each, this.#timeoutOf(entry));
+    const run = new JestAttempt(this.context, entry, each, this.#timeoutOf(entry));
     if (!entry.concurrent && entry.errors.length === 0) this.resetMocks?.();
     // Skipping here, before Jest looks at the mode, keeps it from running `afterEach` without `beforeEach`.
     const goesOn = yield* run.start();
@@ -146,7 +146,7 @@ export class Execution {
     const run = this.#runs.get(entry);
     if (!run) return;
     if (isTimeout(error)) run.attempt.abort(new Error(error));
-    run.absorb('own');
+    run.absorb('excusable');
     if (this.#ahead.has(entry)) return;
     if (entry.concurrent || !this.#lastAfterEach(entry.parent)) return perform(run.tearDown());
   }
@@ -159,7 +159,7 @@ export class Execution {
     const error: unknown = event.name === 'hook_failure' ? event.error : undefined;
     if (isTimeout(error)) run.attempt.abort(new Error(error));
     if (hook.type !== 'afterEach') return;
-    run.absorb('firm');
+    run.absorb('inexcusable');
     if (hook === this.#lastAfterEach(test.parent)) return perform(run.tearDown());
   }
 

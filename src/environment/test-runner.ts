@@ -5,7 +5,7 @@ import { loadFromJest } from '../internals/installed';
 import type { Environment, GlobalConfig, ProjectConfig, Runtime } from '../internals/jest-types';
 import { printNow } from '../ipc/outbox';
 import { JOIN_EVENT, type Run, RUN_KEY } from '../ipc/protocol';
-import { Station } from '../worker/worker-state';
+import { WorkerState } from '../worker/worker-state';
 import { type Send, withShortCut } from '../internals/case-events';
 import { FileRun } from './file-run';
 import { type Handler, inTurn, joinJestHandlers } from '../internals/handlers';
@@ -71,15 +71,15 @@ function withCollection(runtime: Runtime, path: string, file: FileRun, onReady: 
 
 const runFile: TestRunner = async (globalConfig, config, environment, runtime, path, send) => {
   const { trace = false } = readFlags(process.env);
-  const station = Station.of(
+  const worker = WorkerState.of(
     Reflect.get(globalConfig, RUN_KEY) as Run | undefined,
     globalConfig.rootDir,
     trace,
   );
-  if (station.isStopping) throw new Error('The run was stopped.');
-  const file = new FileRun({ globalConfig, config, environment, runtime, path, station });
-  station.suite = file.suite;
-  station.announce = (address): void => send?.(JOIN_EVENT, [address]);
+  if (worker.isStopping) throw new Error('The run was stopped.');
+  const file = new FileRun({ globalConfig, config, environment, runtime, path, worker });
+  worker.suite = file.suite;
+  worker.announce = (address): void => send?.(JOIN_EVENT, [address]);
   listen(environment, file);
 
   const exported = loadFromJest('jest-circus', '/runner') as TestRunner | { default: TestRunner };
@@ -88,20 +88,20 @@ const runFile: TestRunner = async (globalConfig, config, environment, runtime, p
     // Selecting by name is done here, since a name pasted as printed may be no regular expression.
     const unfiltered = { ...globalConfig, testNamePattern: undefined };
     const view = withCollection(runtime, path, file, () => joinJestHandlers(environment.global));
-    const sendQuickly = send && withShortCut(station.run, send);
+    const sendQuickly = send && withShortCut(worker.run, send);
     const result = await circus(unfiltered, config, environment, view, path, sendQuickly);
     dropFromResult(result, config.rootDir);
     // Jest prints nothing for a file whose tests were all skipped, not even a failed teardown.
     if (result.testExecError)
       Object.defineProperty(result, 'skipped', { get: () => false, set: () => undefined, enumerable: true });
     const report = file.report();
-    if (station.hasRunner) result.fixturePreset = report;
+    if (worker.hasRunner) result.fixturePreset = report;
     else printNow(formatNotes(report.notes));
     return result;
   } catch (error) {
     throw await file.abandon(dropOwnFrames(error));
   } finally {
-    await station.afterFile(globalConfig.workerIdleMemoryLimit);
+    await worker.afterFile(globalConfig.workerIdleMemoryLimit);
   }
 };
 

@@ -1,5 +1,5 @@
 import type { Circus } from '@jest/types';
-import type { Want } from '../definitions/fixture';
+import type { Dependency } from '../definitions/fixture';
 import type { Mark } from '../definitions/mark';
 import { readSignature, type Signature, type UserFunction } from '../definitions/signature';
 import { Site } from '../definitions/site';
@@ -17,13 +17,14 @@ export interface WrittenTest extends DeclaredTest {
 }
 
 const NONE: readonly never[] = [];
-const wantsCache = new WeakMap<Signature, readonly Want[]>();
+const dependenciesCache = new WeakMap<Signature, readonly Dependency[]>();
 
-export function wantsOf(signature: Signature): readonly Want[] {
+export function dependenciesOf(signature: Signature): readonly Dependency[] {
   if (signature.kind !== 'names') return NONE;
-  let wants = wantsCache.get(signature);
-  if (!wants) wantsCache.set(signature, (wants = signature.names.map((name) => ({ name }))));
-  return wants;
+  let dependencies = dependenciesCache.get(signature);
+  if (!dependencies)
+    dependenciesCache.set(signature, (dependencies = signature.names.map((name) => ({ name }))));
+  return dependencies;
 }
 
 /** Jest's tree of blocks and tests, and the levels and cases that go with them. */
@@ -64,12 +65,12 @@ export class Tree {
   }
 
   /** The tests as written. `hookWants` gives what a block's own each-hooks name. */
-  declaredTests(hookWants: (block: Block) => readonly Want[]): WrittenTest[] {
+  declaredTests(hookDependencies: (block: Block) => readonly Dependency[]): WrittenTest[] {
     const { rootDescribeBlock, hasFocusedTests } = this.state;
     const tests: WrittenTest[] = [];
-    const visit = (block: Block, outer: readonly Want[]): void => {
+    const visit = (block: Block, outer: readonly Dependency[]): void => {
       const level = this.levelOf(block);
-      const around = [...outer, ...hookWants(block)];
+      const around = [...outer, ...hookDependencies(block)];
       for (const entry of block.children) {
         if (entry.type === 'describeBlock') {
           visit(entry, around);
@@ -87,9 +88,9 @@ export class Tree {
           level,
           marks,
           timeout,
-          wants: wantsOf(signature),
+          dependencies: dependenciesOf(signature),
           // Jest runs no each-hooks around a concurrent test.
-          hookWants: entry.concurrent ? NONE : around,
+          hookDependencies: entry.concurrent ? NONE : around,
           unreadable: signature.kind === 'unreadable' ? signature.reason : undefined,
           inactive: block.mode === 'skip' || mode === 'skip' || (hasFocusedTests && mode === undefined),
           isTodo: mode === 'todo',

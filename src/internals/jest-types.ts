@@ -34,4 +34,3 @@ export interface FileResult {
   testExecError?: unknown;
   fixturePreset?: FileReport;
 }
-

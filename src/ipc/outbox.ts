@@ -8,7 +8,7 @@ import type { Closing, Run, RunFailure } from './protocol';
 const USER_FILE = /^\s+at (?:.*? \()?(?!node:)((?:(?!node_modules).)+?):\d+:\d+\)?$/m;
 
 /** What a process has to tell the runner, gathered until there is a chance to send it. */
-export class Ledger {
+export class Outbox {
   readonly failures: RunFailure[] = [];
   readonly notes: Note[] = [];
   readonly trace: TraceEvent[] = [];

@@ -1,6 +1,6 @@
 // What the processes of a run say to each other:
 //
-//   Jest's main process (Coordinator) <-> each worker (Station) -> the process for session fixtures
+//   Jest's main process (Coordinator) <-> each worker (WorkerState) -> the process for session fixtures
 //                                     '--------------------------^
 import { randomBytes } from 'node:crypto';
 import os from 'node:os';
@@ -78,14 +78,14 @@ export interface CoordinatorMethods {
   closing(closing: Closing): void;
 }
 
-export interface StationMethods {
+export interface WorkerMethods {
   shutDown(argument: undefined): Promise<void>;
 }
 
 export type Input =
   { readonly instance: number } | { readonly builtIn: string } | { readonly value: unknown };
 
-export interface SessionOrder {
+export interface SessionSpec {
   readonly key: string;
   readonly address: Address;
   readonly name: string;
@@ -110,7 +110,7 @@ export interface SessionMethods {
   addProject(project: Project): void;
   load(target: { key: string; address: Address }): Promise<void>;
   obtain(
-    order: SessionOrder,
+    spec: SessionSpec,
   ): Promise<Outcome<{ instance: number; snapshot: Snapshot }> & { trace: TraceEvent[] }>;
   invoke(call: { instance: number; member: string | undefined; args: unknown[] }): Promise<Outcome<unknown>>;
   finish(argument: undefined): Promise<Closing>;

@@ -9,10 +9,10 @@ import { isThenable, type Work } from '../definitions/work';
 import type { Case } from '../planning/case';
 import type { Conditional } from '../planning/mark-set';
 import type { Suite } from './suite';
-import { type Fault, judge, type Verdict } from './verdict';
+import { type AttemptError, judge, type Verdict } from './verdict';
 import { type Progress, type Result, TestView } from './views';
 
-export interface AttemptTerms {
+export interface AttemptLimits {
   readonly timeout: number;
   readonly retry: boolean;
   readonly isConcurrent: boolean;
@@ -20,7 +20,7 @@ export interface AttemptTerms {
 
 /** One try at one case, from its conditions to its teardown. It keeps every error and throws none. */
 export class Attempt implements Progress {
-  readonly faults: Fault[] = [];
+  readonly faults: AttemptError[] = [];
   lease: Lease | undefined;
   /** An unmet `expect.assertions`, which the test runner finds only later, but which teardowns should see. */
   foreseen: Error | undefined;
@@ -34,11 +34,11 @@ export class Attempt implements Progress {
   constructor(
     private readonly suite: Suite,
     readonly of: Case,
-    private readonly terms: AttemptTerms,
+    private readonly limits: AttemptLimits,
   ) {}
 
   get isConcurrent(): boolean {
-    return this.terms.isConcurrent;
+    return this.limits.isConcurrent;
   }
 
   get node(): TestView {
@@ -61,7 +61,7 @@ export class Attempt implements Progress {
     const foreseen = this.#stage === 'closing' && this.foreseen;
     return this.suite.publicResult(
       foreseen
-        ? judge([...this.faults, { error: foreseen, kind: 'sequel' }], this.expectation)
+        ? judge([...this.faults, { error: foreseen, kind: 'consequent' }], this.expectation)
         : this.verdict,
     );
   }
@@ -69,26 +69,26 @@ export class Attempt implements Progress {
   /** Made on first need, so that a test without fixtures pays for none of it. */
   get fixtures(): Lease {
     if (!this.lease) {
-      const { timeout, retry } = this.terms;
+      const { timeout, retry } = this.limits;
       this.#scope = new Scope(this.suite.surroundings, this);
       this.lease = this.suite.lease(this.#scope, this.of, { site: this.of.test.site, timeout, retry });
     }
     return this.lease;
   }
 
-  fail(error: unknown, kind: Fault['kind'], entry?: unknown): void {
+  fail(error: unknown, kind: AttemptError['kind'], entry?: unknown): void {
     this.faults.push({ error, kind, entry });
   }
 
   /** Receives the errors of its fixtures' teardowns. One that comes after the test is over fails the file. */
   report(error: unknown): void {
     if (this.#stage === 'over' || this.suite.isInterrupted) this.suite.report(error);
-    else this.fail(error, 'firm');
+    else this.fail(error, 'inexcusable');
   }
 
   *setUp(): Work {
-    const { fault, marks, graph } = this.of;
-    if (fault) return this.fail(fault.error, 'firm');
+    const { knownError, marks, graph } = this.of;
+    if (knownError) return this.fail(knownError.error, 'inexcusable');
     if (this.faults.length > 0) {
       this.#xfail = marks.xfails.find(({ condition }) => condition === true);
       return;
@@ -97,7 +97,7 @@ export class Attempt implements Progress {
       if (marks.closest.length > 0) yield* this.#applyMarks();
       if (graph.steps.length > 0) yield* this.fixtures.acquire(graph.steps);
     } catch (error) {
-      this.fail(error, 'own');
+      this.fail(error, 'excusable');
     }
   }
 
@@ -125,13 +125,13 @@ export class Attempt implements Progress {
     }
   }
 
-  *#holds({ mark, condition, wants }: Conditional): Work<boolean> {
+  *#holds({ mark, condition, dependencies }: Conditional): Work<boolean> {
     if (typeof condition === 'boolean') return condition;
-    yield* this.fixtures.acquireNamed(wants);
+    yield* this.fixtures.acquireNamed(dependencies);
     try {
-      const answer = condition.call(undefined, this.fixtures.argumentsFor(wants));
+      const answer = condition.call(undefined, this.fixtures.argumentsFor(dependencies));
       const remedy = "Make it finish, or raise the test's time limit.";
-      return Boolean(isThenable(answer) ? yield withinLimit(answer, this.terms.timeout, remedy) : answer);
+      return Boolean(isThenable(answer) ? yield withinLimit(answer, this.limits.timeout, remedy) : answer);
     } catch (error) {
       const site = originOf(mark)?.site ?? this.of.test.site;
       throw blame(`The condition of mark.${mark.name} at ${String(site)} failed`, error, site);
@@ -145,9 +145,9 @@ export class Attempt implements Progress {
   /** Fails a strict `xfail` whose test has no fault of its own. */
   checkStrict(): void {
     const { expectation } = this;
-    if (expectation?.strict && this.faults.every(({ kind }) => kind === 'firm') && !this.#wasStrict) {
+    if (expectation?.strict && this.faults.every(({ kind }) => kind === 'inexcusable') && !this.#wasStrict) {
       this.#wasStrict = true;
-      this.fail(unexpectedPass(expectation.reason, this.of.test.site), 'firm');
+      this.fail(unexpectedPass(expectation.reason, this.of.test.site), 'inexcusable');
     }
   }
 

@@ -1,5 +1,5 @@
 import type { Lease } from '../container/lease';
-import { type Want, WIDTH } from '../definitions/fixture';
+import { type Dependency, WIDTH } from '../definitions/fixture';
 import type { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import type { Work } from '../definitions/work';
@@ -11,7 +11,7 @@ import type { Suite } from './suite';
 export interface BlockHook {
   readonly type: 'beforeAll' | 'afterAll';
   readonly level: Level;
-  readonly wants: readonly Want[];
+  readonly dependencies: readonly Dependency[];
   readonly timeout: number;
   /** Whether its block is being run again. */
   readonly retry: boolean;
@@ -29,9 +29,9 @@ function outlivesTests(step: Step, level: Level): step is FixtureStep {
 /** Sets up the fixtures that a `beforeAll` or `afterAll` names. The caller ends the lease. */
 export function* leaseForHook(
   suite: Suite,
-  { type, level, wants, timeout, retry, site }: BlockHook,
+  { type, level, dependencies, timeout, retry, site }: BlockHook,
 ): Work<Lease> {
-  const graph = suite.planner.needs.graph(level, wants);
+  const graph = suite.planner.needs.graph(level, dependencies);
   const subject = `the ${type} hook`;
   if (graph.problem) throw graph.problem(subject, site);
   const narrow = graph.steps.find(
@@ -70,13 +70,13 @@ export function* setUpAutomatic(suite: Suite, level: Level, first: Case): Work {
     forTest.has(name) ? (first.graph.roots.get(name) ?? []) : [],
   );
   const needed = new Set(inOrder(roots.filter((step) => outlivesTests(step, level))));
-  if (needed.size === 0 || first.fault) return;
-  const terms = {
+  if (needed.size === 0 || first.knownError) return;
+  const limits = {
     site: first.test.site,
     timeout: first.test.timeout ?? suite.host.defaultTimeout,
     retry: false,
   };
-  const lease = suite.lease(suite.scopeOf(level), first, terms);
+  const lease = suite.lease(suite.scopeOf(level), first, limits);
   try {
     yield* lease.acquire(first.graph.steps.filter((step) => needed.has(step)));
   } finally {

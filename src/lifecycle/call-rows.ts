@@ -21,7 +21,7 @@ async function readLater(given: unknown, isOver: () => boolean): Promise<unknown
 
 /** Computes an axis's rows. Test-scoped fixtures go down right after; wider ones stay up for the tests. */
 export function* callRows(suite: Suite, axis: Axis, context: Case): Work<readonly unknown[]> {
-  const { source, wants, subject, site } = axis;
+  const { source, dependencies, subject, site } = axis;
   const marked = context.marks.find('timeout')?.args[0] as number | undefined;
   const timeout = marked ?? context.test.timeout ?? suite.host.defaultTimeout;
   const node = new TestView(context, suite.path, suite.realm);
@@ -31,7 +31,7 @@ export function* callRows(suite: Suite, axis: Axis, context: Case): Work<readonl
   let isOver = false;
   try {
     yield* lease.acquire(context.graph.steps);
-    const call = (): unknown => (source as UserFunction).call(undefined, lease.argumentsFor(wants));
+    const call = (): unknown => (source as UserFunction).call(undefined, lease.argumentsFor(dependencies));
     let rows = typeof source === 'function' ? lease.within(call) : source;
     if (isThenable(rows) || (isObject(rows) && Symbol.asyncIterator in rows)) {
       const remedy = 'Make it finish, or raise the time limit of the test or fixture.';

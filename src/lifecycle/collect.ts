@@ -51,7 +51,7 @@ function* callCollectHooks(suite: Suite, cases: readonly Case[]): Work {
 }
 
 /** A faulty fixture fails the tests that need it. If the file has one that none needs, the file fails. */
-function reportUnusedFaults(suite: Suite, cases: readonly Case[]): void {
+function reportUnusedProblems(suite: Suite, cases: readonly Case[]): void {
   for (const [definition, level] of suite.registry.homes) {
     const problem = level.isWithin(suite.file) && definitionProblem({ definition, level });
     if (!problem) continue;
@@ -75,6 +75,6 @@ export function* collect(suite: Suite, tests: readonly DeclaredTest[]): Work<Cas
   const cases = expanded.flat();
   suite.results.cases = cases;
   yield* callCollectHooks(suite, cases);
-  reportUnusedFaults(suite, cases);
+  reportUnusedProblems(suite, cases);
   return expanded;
 }

@@ -1,4 +1,4 @@
-import { Lease, type Venue } from '../container/lease';
+import { Lease, type InstanceStore } from '../container/lease';
 import { Scope } from '../container/scope';
 import { type Definition, isShared } from '../definitions/fixture';
 import { Reference } from '../definitions/param';
@@ -24,7 +24,7 @@ function toJson(value: unknown, depth = 0): unknown {
 }
 
 function describeFixture(definition: Definition, level: Level, file: Level): FixtureEntry {
-  const { name, scope, description, site, wants } = definition;
+  const { name, scope, description, site, dependencies } = definition;
   const chain = level.candidates(name);
   const overridden = chain[chain.findIndex((found) => found.definition === definition) + 1]?.definition;
   const viewpoint = level.kind === 'describe' ? level : file;
@@ -38,15 +38,15 @@ function describeFixture(definition: Definition, level: Level, file: Level): Fix
     autouse: definition.autouse !== false,
     parametrized: definition.params !== undefined,
     overrides: definition.pattern || overridden?.pattern ? undefined : overridden?.site.toString(),
-    uses: wants
-      .filter((want) => want.name !== 'request')
-      .map((want) => ({ name: want.name, place: placeOf(want.name) })),
+    uses: dependencies
+      .filter((dependency) => dependency.name !== 'request')
+      .map((dependency) => ({ name: dependency.name, place: placeOf(dependency.name) })),
   };
 }
 
 function describeCase(each: Case): CaseEntry {
   const marks = each.marks.closest.filter(({ name }) => name !== 'parametrize');
-  const error = each.runs ? each.fault?.error : undefined;
+  const error = each.runs ? each.knownError?.error : undefined;
   return {
     name: each.name,
     title: each.test.title,
@@ -105,13 +105,13 @@ export function* planSetUps(suite: Suite, cases: readonly Case[]): Work<TraceEve
     new Scope(surroundings, { node: {}, report: () => undefined }, keepsVariants);
   const [worker, session] = [newScope(), newScope(true)];
   const scopes = new Map<Level, Scope>();
-  const venue: Venue = {
+  const store: InstanceStore = {
     isDry: true,
-    obtain({ definition, block }, order) {
-      if (isShared(definition)) return (definition.scope === 'worker' ? worker : session).obtain(order);
+    obtain({ definition, block }, spec) {
+      if (isShared(definition)) return (definition.scope === 'worker' ? worker : session).obtain(spec);
       const level = definition.scope === 'describe' ? block : suite.file;
       if (level && !scopes.has(level)) scopes.set(level, newScope());
-      return level && scopes.get(level)?.obtain(order);
+      return level && scopes.get(level)?.obtain(spec);
     },
   };
   function* leaveAllBut(level: Level | undefined): Work {
@@ -120,10 +120,10 @@ export function* planSetUps(suite: Suite, cases: readonly Case[]): Work<TraceEve
     }
   }
 
-  for (const each of cases.filter(({ runs, fault }) => runs && !fault)) {
+  for (const each of cases.filter(({ runs, knownError }) => runs && !knownError)) {
     yield* leaveAllBut(each.test.level);
     const own = newScope();
-    const lease = new Lease(venue, own, each, { site: each.test.site, timeout: Infinity, retry: false });
+    const lease = new Lease(store, own, each, { site: each.test.site, timeout: Infinity, retry: false });
     try {
       yield* lease.acquire(each.graph.steps);
       events.push({ phase: 'test', name: each.name, uses: each.graph.names });

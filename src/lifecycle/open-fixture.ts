@@ -1,4 +1,4 @@
-import { Lease, type Venue } from '../container/lease';
+import { Lease, type InstanceStore } from '../container/lease';
 import { Scope, type Surroundings } from '../container/scope';
 import { combine, entered, type Entered } from '../definitions/context-manager';
 import { definitionOf } from '../definitions/fixture';
@@ -32,7 +32,7 @@ export interface OpenContext {
 }
 
 /** Nothing is shared: every instance belongs to the lease, whatever its scope. */
-const PRIVATE: Venue = { obtain: () => undefined };
+const PRIVATE: InstanceStore = { obtain: () => undefined };
 
 export async function openFixture(
   handle: unknown,
@@ -66,7 +66,7 @@ export async function openFixture(
     ids: undefined,
     items: [],
     source: bound,
-    wants: [],
+    dependencies: [],
     subject,
     site,
   };
@@ -102,9 +102,11 @@ export async function openFixture(
   );
   let report = (error: unknown): void => void errors.push(error);
   const scope = new Scope(surroundings, { node, report: (error) => report(error) });
-  const tenant = { graph, choices, marks, subject };
-  const terms = { site, timeout, retry: false };
-  const lease = suite ? suite.lease(scope, tenant, terms, PRIVATE) : new Lease(PRIVATE, scope, tenant, terms);
+  const requester = { graph, choices, marks, subject };
+  const limits = { site, timeout, retry: false };
+  const lease = suite
+    ? suite.lease(scope, requester, limits, PRIVATE)
+    : new Lease(PRIVATE, scope, requester, limits);
   const forget = suite?.guard({
     abort: (reason) => scope.abort(reason),
     tearDown() {

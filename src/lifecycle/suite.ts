@@ -1,8 +1,8 @@
 import type { AsyncResource } from 'node:async_hooks';
 import type { Instance } from '../container/instance';
-import { Lease, type Tenant, type Terms, type Venue } from '../container/lease';
-import type { Order, Realm } from '../container/instance-spec';
-import { Scope, Stragglers, type Surroundings } from '../container/scope';
+import { Lease, type Requester, type Limits, type InstanceStore } from '../container/lease';
+import type { InstanceSpec, Realm } from '../container/instance-spec';
+import { Scope, LateWork, type Surroundings } from '../container/scope';
 import { isShared } from '../definitions/fixture';
 import { shortPath, Site } from '../definitions/site';
 import type { WarningFilter } from '../definitions/warning-filter';
@@ -12,7 +12,7 @@ import type { FixtureStep } from '../planning/graph';
 import type { Level } from '../planning/level';
 import { Planner } from '../planning/planner';
 import { mayMatchMarks } from '../planning/selection';
-import { Attempt, type AttemptTerms } from './attempt';
+import { Attempt, type AttemptLimits } from './attempt';
 import { callHook } from './call-hook';
 import { callRows } from './call-rows';
 import type { Registry } from './registry';
@@ -34,7 +34,7 @@ export interface SuiteHost {
   /** Called before a fixture is set up, so that the process knows it has something to tear down. */
   willSetUp(timeout: number): void;
   /** The instance of a `worker` or `session` fixture. */
-  share(order: Order): Work<Instance>;
+  share(spec: InstanceSpec): Work<Instance>;
   filterWarnings(
     filters: readonly WarningFilter[],
     isConcurrent: boolean,
@@ -47,7 +47,7 @@ interface Open {
 }
 
 /** The fixtures of one test file while it is collected and run. */
-export class Suite implements Venue {
+export class Suite implements InstanceStore {
   readonly planner: Planner;
   readonly results = new Results();
   readonly surroundings: Surroundings;
@@ -70,7 +70,7 @@ export class Suite implements Venue {
     this.surroundings = {
       realm: host.realm,
       observer: host.observer,
-      stragglers: new Stragglers((text) => host.note({ kind: 'warning', text })),
+      lateWork: new LateWork((text) => host.note({ kind: 'warning', text })),
     };
     const { marks, usefixtures, nofixtures } = settings;
     this.planner = new Planner({
@@ -94,16 +94,16 @@ export class Suite implements Venue {
 
   // ---- Scopes
 
-  lease(scope: Scope, tenant: Tenant, terms: Terms, venue: Venue = this): Lease {
-    this.host.willSetUp(terms.timeout);
-    return new Lease(venue, scope, tenant, terms);
+  lease(scope: Scope, requester: Requester, limits: Limits, store: InstanceStore = this): Lease {
+    this.host.willSetUp(limits.timeout);
+    return new Lease(store, scope, requester, limits);
   }
 
-  obtain({ definition, block }: FixtureStep, order: Order): Work<Instance> | undefined {
+  obtain({ definition, block }: FixtureStep, spec: InstanceSpec): Work<Instance> | undefined {
     if (this.isInterrupted) throw new Error('The run was stopped.');
-    if (isShared(definition)) return this.host.share(order);
+    if (isShared(definition)) return this.host.share(spec);
     const level = definition.scope === 'describe' ? block : this.file;
-    return level && this.scopeOf(level).obtain(order);
+    return level && this.scopeOf(level).obtain(spec);
   }
 
   scopeOf(level: Level): Scope {
@@ -139,10 +139,10 @@ export class Suite implements Venue {
   *close(): Work {
     for (const open of [...this.#open].reverse()) yield* open.tearDown();
     this.#open.clear();
-    yield* this.surroundings.stragglers.settle();
+    yield* this.surroundings.lateWork.settle();
     const deepestFirst = [...this.#scopes.keys()].sort((a, b) => b.lineage.length - a.lineage.length);
     for (const level of deepestFirst) yield* this.leave(level);
-    yield* this.surroundings.stragglers.settle();
+    yield* this.surroundings.lateWork.settle();
   }
 
   /** Tears everything down under the running tests. Their results are dropped, so errors go to `report`. */
@@ -155,8 +155,8 @@ export class Suite implements Venue {
 
   // ---- Tests
 
-  begin(of: Case, terms: AttemptTerms): Attempt {
-    const attempt = new Attempt(this, of, terms);
+  begin(of: Case, limits: AttemptLimits): Attempt {
+    const attempt = new Attempt(this, of, limits);
     this.#open.add(attempt);
     return attempt;
   }
@@ -167,7 +167,7 @@ export class Suite implements Venue {
     attempt.checkStrict();
     if (attempt.of.test.level.hooksNamed('report').length > 0) {
       for (const error of yield* this.#tellHooks(attempt.of, attempt.node, attempt.verdict, limit))
-        attempt.fail(error, 'firm');
+        attempt.fail(error, 'inexcusable');
     }
     attempt.end();
     const { verdict } = attempt;
@@ -188,7 +188,7 @@ export class Suite implements Venue {
       );
       if (errors.length > 0)
         verdict = judge(
-          errors.map((error) => ({ error, kind: 'firm' })),
+          errors.map((error) => ({ error, kind: 'inexcusable' })),
           undefined,
         );
     }

@@ -2,36 +2,39 @@ import { Failure } from '../container/failure';
 import { EarlyEnd, type Expectation, isExpected } from '../definitions/outcome';
 import type { Result } from './views';
 
-export interface Fault {
+export interface AttemptError {
   readonly error: unknown;
   /**
-   * `own`: from the set-up or the body, which `xfail` may excuse. `sequel`: what follows from any early
-   * end, such as an unmet `expect.assertions`. `firm`: nothing excuses it.
+   * `excusable`: from the set-up or the body, which `xfail` may excuse. `consequent`: what follows from any early
+   * end, such as an unmet `expect.assertions`. `inexcusable`: nothing excuses it.
    */
-  readonly kind: 'own' | 'sequel' | 'firm';
+  readonly kind: 'excusable' | 'consequent' | 'inexcusable';
   /** How the test runner holds the error, if it came from there. */
   entry?: unknown;
 }
 
 export interface Verdict extends Result {
   /** What is left to report. */
-  readonly faults: readonly Fault[];
+  readonly faults: readonly AttemptError[];
 }
 
 const NONE: readonly never[] = Object.freeze([]);
 const PASSED: Verdict = { status: 'passed', errors: NONE, faults: NONE };
 
-export function judge(all: readonly Fault[], expectation: Expectation | undefined): Verdict {
+export function judge(all: readonly AttemptError[], expectation: Expectation | undefined): Verdict {
   if (all.length === 0)
     return expectation ? { ...PASSED, reason: expectation.reason, xfail: 'passed' } : PASSED;
 
-  const isEnd = ({ error, kind }: Fault): boolean => kind === 'own' && error instanceof EarlyEnd;
-  const isExcused = ({ error, kind }: Fault): boolean =>
-    kind !== 'firm' && expectation !== undefined && isExpected(Failure.unwrap(error), expectation.raises);
+  const isEnd = ({ error, kind }: AttemptError): boolean => kind === 'excusable' && error instanceof EarlyEnd;
+  const isExcused = ({ error, kind }: AttemptError): boolean =>
+    kind !== 'inexcusable' &&
+    expectation !== undefined &&
+    isExpected(Failure.unwrap(error), expectation.raises);
   const end = all.find(isEnd)?.error as EarlyEnd | undefined;
-  const wasCutShort = end !== undefined || all.some((fault) => fault.kind === 'own' && isExcused(fault));
+  const wasCutShort =
+    end !== undefined || all.some((fault) => fault.kind === 'excusable' && isExcused(fault));
   const faults = all.filter(
-    (fault) => !isEnd(fault) && !isExcused(fault) && !(wasCutShort && fault.kind === 'sequel'),
+    (fault) => !isEnd(fault) && !isExcused(fault) && !(wasCutShort && fault.kind === 'consequent'),
   );
 
   if (faults.length > 0)

@@ -1,4 +1,4 @@
-import type { Want } from '../definitions/fixture';
+import type { Dependency } from '../definitions/fixture';
 import { type Mark, originOf } from '../definitions/mark';
 import { unknownKey } from '../definitions/nearest';
 import { NamedRow } from '../definitions/param';
@@ -23,7 +23,7 @@ export interface Axis {
   readonly items: readonly unknown[] | undefined;
   readonly source: unknown;
   /** What a rows function names. */
-  readonly wants: readonly Want[];
+  readonly dependencies: readonly Dependency[];
   /** For messages. */
   readonly subject: string;
   readonly site: Site;
@@ -69,14 +69,18 @@ export function readRows(source: unknown, subject: string, site: Site): readonly
   return items;
 }
 
-function readSource(source: unknown, subject: string, site: Site): Pick<Axis, 'items' | 'source' | 'wants'> {
+function readSource(
+  source: unknown,
+  subject: string,
+  site: Site,
+): Pick<Axis, 'items' | 'source' | 'dependencies'> {
   if (typeof source === 'function') {
     const { names, problem } = readNames(source as UserFunction);
     if (problem) throw new UsageError(`The rows function of ${subject} ${problem}`, site);
-    return { items: undefined, source, wants: names.map((name) => ({ name, site })) };
+    return { items: undefined, source, dependencies: names.map((name) => ({ name, site })) };
   }
   const isLater = isThenable(source) || (isObject(source) && Symbol.asyncIterator in source);
-  return { items: isLater ? undefined : readRows(source, subject, site), source, wants: [] };
+  return { items: isLater ? undefined : readRows(source, subject, site), source, dependencies: [] };
 }
 
 export function fixtureAxis({ name, definition }: FixtureStep): Axis {

@@ -1,4 +1,4 @@
-import type { Want } from '../definitions/fixture';
+import type { Dependency } from '../definitions/fixture';
 import type { Mark } from '../definitions/mark';
 import { put } from '../definitions/plain-data';
 import type { Site } from '../definitions/site';
@@ -14,9 +14,9 @@ export interface DeclaredTest {
   readonly level: Level;
   readonly marks: readonly Mark[];
   /** What its function names. */
-  readonly wants: readonly Want[];
+  readonly dependencies: readonly Dependency[];
   /** What the `beforeEach` and `afterEach` hooks around it name. */
-  readonly hookWants: readonly Want[];
+  readonly hookDependencies: readonly Dependency[];
   /** Why its function cannot be read. */
   readonly unreadable: string | undefined;
   readonly timeout: number | undefined;
@@ -100,7 +100,7 @@ export class Case {
   }
 
   /** What fails it before anything is set up, boxed since anything can be thrown. */
-  get fault(): { readonly error: unknown } | undefined {
+  get knownError(): { readonly error: unknown } | undefined {
     if (this.marks.problem) return { error: this.marks.problem };
     if (this.problem || !this.graph.problem) return this.problem;
     return { error: this.graph.problem(this.subject, this.test.site) };

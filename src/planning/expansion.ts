@@ -112,7 +112,8 @@ export class Expansion {
     const { axis, slot } = next;
     const rest = branch.pending.filter((other) => other.axis !== axis);
     // Rows that depend on no parameter are the same in every branch, so too many show before they are built.
-    const isUniform = axis.wants.length === 0 || parametersOf(this.#rowsGraph(axis, branch)).length === 0;
+    const isUniform =
+      axis.dependencies.length === 0 || parametersOf(this.#rowsGraph(axis, branch)).length === 0;
     const siblings = isUniform ? branch.siblings * rows.length : 0;
     if (
       rest.reduce((size, other) => size * (other.axis.items?.length ?? 0), siblings || rows.length) >
@@ -157,7 +158,7 @@ export class Expansion {
   #rowsGraph(axis: Axis, branch: Branch): Graph {
     const graph = this.planner.needs.graph(
       this.#test.level,
-      axis.wants,
+      axis.dependencies,
       shapeOf(this.draft.markAxes, branch.choices),
     );
     this.#graphs.add(graph);
@@ -167,7 +168,7 @@ export class Expansion {
   /** A rows function needs the parameters it names chosen first, whatever order they were listed in. */
   #firstReady(wanted: Slotted, branch: Branch, waiting: readonly Axis[]): Slotted {
     const { axis, slot } = wanted;
-    if (axis.wants.length === 0) return wanted;
+    if (axis.dependencies.length === 0) return wanted;
     if (waiting.includes(axis)) {
       const loop = [...waiting.slice(waiting.indexOf(axis)), axis].map(({ subject }) => subject).join(' -> ');
       throw new UsageError(

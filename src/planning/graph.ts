@@ -1,4 +1,4 @@
-import { type Definition, isShared, type Want, WIDTH } from '../definitions/fixture';
+import { type Definition, isShared, type Dependency, WIDTH } from '../definitions/fixture';
 import { didYouMean } from '../definitions/nearest';
 import type { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
@@ -44,7 +44,7 @@ export interface Shape {
   readonly direct: readonly string[];
   readonly indirect: readonly string[];
   /** The fixtures that a parameter's value refers to, by `parameterKey`. */
-  readonly links: ReadonlyMap<string, readonly Want[]>;
+  readonly links: ReadonlyMap<string, readonly Dependency[]>;
 }
 
 export const NO_PARAMETERS: Shape = { direct: [], indirect: [], links: new Map() };
@@ -81,7 +81,7 @@ export class Graph {
 
   constructor(
     readonly level: Level,
-    wants: readonly Want[],
+    dependencies: readonly Dependency[],
     readonly shape: Shape = NO_PARAMETERS,
     /**
      * The definition that `openFixture` opens, whatever overrides it. Everything is then made in place,
@@ -89,11 +89,11 @@ export class Graph {
      */
     private readonly opened?: Definition,
   ) {
-    const asked = wants.filter((want) => want.name !== 'request');
-    for (const want of asked) this.#seen.add(want.name);
-    for (const want of asked) {
-      const step = this.#resolve(want, undefined);
-      this.roots.set(want.name, step);
+    const asked = dependencies.filter((dependency) => dependency.name !== 'request');
+    for (const dependency of asked) this.#seen.add(dependency.name);
+    for (const dependency of asked) {
+      const step = this.#resolve(dependency, undefined);
+      this.roots.set(dependency.name, step);
       this.problem ??= step.problem;
     }
     const width = (name: string): number => {
@@ -112,16 +112,16 @@ export class Graph {
   }
 
   /** Resolves a name at run time. `askers` are the fixtures that are waiting for it, outermost first. */
-  lookUp(want: Want, askers: readonly FixtureStep[]): Step {
+  lookUp(dependency: Dependency, askers: readonly FixtureStep[]): Step {
     for (const asker of askers) this.#enter(asker);
     const asker = askers.at(-1);
-    const step = this.#resolve(want, asker);
+    const step = this.#resolve(dependency, asker);
     const waiting = inOrder([step]).find((needed) => askers.includes(needed as FixtureStep));
     const problem = waiting
       ? this.#cycle(waiting, pathBetween(step, waiting))
-      : asker && mismatch(asker, step, want);
+      : asker && mismatch(asker, step, dependency);
     for (const each of askers) this.#leave(each);
-    return problem ? { ...node(want.name), kind: 'missing', problem } : step;
+    return problem ? { ...node(dependency.name), kind: 'missing', problem } : step;
   }
 
   #enter(step: Step): void {
@@ -139,8 +139,8 @@ export class Graph {
     return this.#depths.get(name) ?? 0;
   }
 
-  #resolve(want: Want, asker: FixtureStep | undefined): Step {
-    const { name } = want;
+  #resolve(dependency: Dependency, asker: FixtureStep | undefined): Step {
+    const { name } = dependency;
     this.#seen.add(name);
     const depth = this.#depth(name);
     const chain = this.#resolved.get(name) ?? [];
@@ -154,11 +154,11 @@ export class Graph {
       this.#resolved.set(name, chain);
       return (chain[depth] = this.#parameter(name, false, asker));
     }
-    const found = this.#find(want, shadowed && depth > place ? depth - 1 : depth);
+    const found = this.#find(dependency, shadowed && depth > place ? depth - 1 : depth);
     if (!found) {
       const first = this.#path.find((step) => step.name === name);
       const isCycle = first && (first.kind === 'fixture' || first !== this.#path.at(-1));
-      const problem = isCycle ? this.#cycle(first, [first]) : this.#unknown(want, asker);
+      const problem = isCycle ? this.#cycle(first, [first]) : this.#unknown(dependency, asker);
       return { ...node(name), kind: 'missing', problem };
     }
 
@@ -178,7 +178,7 @@ export class Graph {
     if (fault) step.problem = () => fault;
 
     this.#enter(step);
-    for (const wanted of definition.wants) {
+    for (const wanted of definition.dependencies) {
       if (wanted.name !== 'request')
         step.inputs.set(wanted.name, link(step, this.#resolve(wanted, step), wanted));
     }
@@ -192,11 +192,11 @@ export class Graph {
     return step;
   }
 
-  #find(want: Want, index: number): Found | undefined {
-    const candidates = this.level.candidates(want.name);
-    const { definition } = want;
+  #find(dependency: Dependency, index: number): Found | undefined {
+    const candidates = this.level.candidates(dependency.name);
+    const { definition } = dependency;
     const { opened, level } = this;
-    if (opened?.name === want.name) {
+    if (opened?.name === dependency.name) {
       const at = candidates.findIndex((found) => found.definition === opened);
       return index === 0 ? { definition: opened, level } : candidates[at + index];
     }
@@ -212,13 +212,13 @@ export class Graph {
     if (step) return step;
     this.#parameters.set(key, (step = { ...node(name), kind: 'parameter', indirect }));
     this.#enter(step);
-    for (const want of this.shape.links.get(key) ?? [])
-      step.inputs.set(want.name, link(step, this.#resolve(want, asker)));
+    for (const dependency of this.shape.links.get(key) ?? [])
+      step.inputs.set(dependency.name, link(step, this.#resolve(dependency, asker)));
     this.#leave(step);
     return step;
   }
 
-  #unknown({ name, site }: Want, asker: FixtureStep | undefined): Problem {
+  #unknown({ name, site }: Dependency, asker: FixtureStep | undefined): Problem {
     return (subject, subjectSite) => {
       const hint =
         didYouMean(
@@ -254,9 +254,10 @@ export class Graph {
   }
 }
 
-function link<T extends Step>(user: FixtureStep | ParameterStep, needed: T, want?: Want): T {
+function link<T extends Step>(user: FixtureStep | ParameterStep, needed: T, dependency?: Dependency): T {
   user.needs.push(needed);
-  user.problem ??= needed.problem ?? (user.kind === 'fixture' ? mismatch(user, needed, want) : undefined);
+  user.problem ??=
+    needed.problem ?? (user.kind === 'fixture' ? mismatch(user, needed, dependency) : undefined);
   return needed;
 }
 
@@ -267,7 +268,7 @@ function narrowestSource(step: Step): FixtureStep | undefined {
   return sources.sort((a, b) => WIDTH[a.definition.scope] - WIDTH[b.definition.scope])[0];
 }
 
-function mismatch(user: FixtureStep, needed: Step, want: Want | undefined): Problem | undefined {
+function mismatch(user: FixtureStep, needed: Step, dependency: Dependency | undefined): Problem | undefined {
   const source = narrowestSource(needed);
   const { scope, site } = user.definition;
   if (!source || WIDTH[source.definition.scope] >= WIDTH[scope]) return undefined;
@@ -277,7 +278,7 @@ function mismatch(user: FixtureStep, needed: Step, want: Want | undefined): Prob
         `fixture ${describe(source)}, whose scope "${source.definition.scope}" ends sooner.\n` +
         `  needed by ${subject}\n` +
         `Widen the scope of "${source.name}", or narrow that of "${user.name}".`,
-      want?.site ?? site,
+      dependency?.site ?? site,
     );
 }
 

@@ -1,5 +1,5 @@
 import { distance } from 'fastest-levenshtein';
-import { toWant } from '../definitions/fixture';
+import { toDependency } from '../definitions/fixture';
 import { createCallableMark, type Mark, originOf, toMarks } from '../definitions/mark';
 import { didYouMean, unknownKey } from '../definitions/nearest';
 import { raisesProblem } from '../definitions/outcome';
@@ -28,7 +28,7 @@ const hasOptions = (mark: Mark): boolean => Object.keys(mark.options).length > 0
 /** A promise is truthy whatever it resolves to. */
 const promised = (condition: unknown): string | undefined =>
   isThenable(condition) ? 'The condition is a promise. Give a function that returns it.' : undefined;
-const notFixtures = (mark: Mark): boolean => hasOptions(mark) || !mark.args.every(toWant);
+const notFixtures = (mark: Mark): boolean => hasOptions(mark) || !mark.args.every(toDependency);
 
 export const BUILT_IN_MARKS: ReadonlyMap<string, BuiltIn> = new Map<string, BuiltIn>(
   Object.entries({

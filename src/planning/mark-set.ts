@@ -1,4 +1,4 @@
-import { toWant, type Want } from '../definitions/fixture';
+import { toDependency, type Dependency } from '../definitions/fixture';
 import { type Mark, originOf } from '../definitions/mark';
 import { readNames, type UserFunction } from '../definitions/signature';
 import type { Site } from '../definitions/site';
@@ -10,7 +10,7 @@ export interface Conditional {
   readonly reason: string;
   /** A truth value, or a function that names parameters and fixtures. */
   readonly condition: boolean | UserFunction;
-  readonly wants: readonly Want[];
+  readonly dependencies: readonly Dependency[];
 }
 
 const NONE: readonly never[] = [];
@@ -22,7 +22,7 @@ function readConditional(mark: Mark): Conditional {
   if (name === 'xfail' && 'condition' in options) given = options.condition;
   const text = options.reason ?? args[name === 'skipif' ? 1 : 0];
   const reason = typeof text === 'string' ? text : '';
-  if (typeof given !== 'function') return { mark, reason, condition: Boolean(given), wants: NONE };
+  if (typeof given !== 'function') return { mark, reason, condition: Boolean(given), dependencies: NONE };
 
   const site = originOf(mark)?.site;
   const { names, problem } = readNames(given as UserFunction);
@@ -31,7 +31,7 @@ function readConditional(mark: Mark): Conditional {
     mark,
     reason,
     condition: given as UserFunction,
-    wants: names.map((asked) => ({ name: asked, site })),
+    dependencies: names.map((asked) => ({ name: asked, site })),
   };
 }
 
@@ -89,9 +89,9 @@ export class MarkSet {
   }
 
   /** The fixtures that `usefixtures` or `nofixtures` marks name. */
-  fixturesOf(name: 'usefixtures' | 'nofixtures'): (Want & { site: Site | undefined })[] {
+  fixturesOf(name: 'usefixtures' | 'nofixtures'): (Dependency & { site: Site | undefined })[] {
     return this.named(name).flatMap((mark) =>
-      mark.args.map((arg) => ({ ...(toWant(arg) as Want), site: originOf(mark)?.site })),
+      mark.args.map((arg) => ({ ...(toDependency(arg) as Dependency), site: originOf(mark)?.site })),
     );
   }
 }

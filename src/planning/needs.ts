@@ -1,4 +1,4 @@
-import type { Want } from '../definitions/fixture';
+import type { Dependency } from '../definitions/fixture';
 import { referencesIn } from '../definitions/param';
 import { identityOf } from '../definitions/plain-data';
 import type { Axis } from './axis';
@@ -19,19 +19,21 @@ export function shapeOf(axes: readonly Axis[], choices: readonly Choice[]): Shap
   if (axes.length === 0 && choices.length === 0) return NO_PARAMETERS;
   const named = (indirect: boolean): string[] =>
     axes.flatMap((axis) => axis.names.filter((_, at) => axis.indirect[at] === indirect));
-  const links = new Map<string, Want[]>();
+  const links = new Map<string, Dependency[]>();
   for (const { axis, row } of choices) {
     if (!row.hasReferences) continue;
     axis.names.forEach((name, at) => {
-      const wants = referencesIn(row.values[at]).flatMap((reference) => reference.want ?? []);
-      if (wants.length > 0) links.set(parameterKey(name, axis.indirect[at] === true), wants);
+      const dependencies = referencesIn(row.values[at]).flatMap((reference) => reference.dependency ?? []);
+      if (dependencies.length > 0) links.set(parameterKey(name, axis.indirect[at] === true), dependencies);
     });
   }
   return { direct: named(false), indirect: named(true), links };
 }
 
-const keyOf = (wants: readonly Want[]): string =>
-  wants.map(({ name, definition }) => (definition ? `${name}#${identityOf(definition)}` : name)).join('\0');
+const keyOf = (dependencies: readonly Dependency[]): string =>
+  dependencies
+    .map(({ name, definition }) => (definition ? `${name}#${identityOf(definition)}` : name))
+    .join('\0');
 
 /** Works out what tests need. Tests that ask for the same things share one graph. */
 export class Needs {
@@ -40,41 +42,41 @@ export class Needs {
   constructor(private readonly run: RunFixtures) {}
 
   /** What a test gets without naming it: autouse fixtures, then those of `usefixtures`. */
-  automatic(level: Level, marks: MarkSet, params: () => Record<string, unknown> = () => ({})): Want[] {
+  automatic(level: Level, marks: MarkSet, params: () => Record<string, unknown> = () => ({})): Dependency[] {
     if (marks.optsOut) return [];
     const autouse = level.autouse.filter(
       ({ autouse: when }) => when === true || (when && matchesMarks(when, marks.closest, params)),
     );
-    const wants: Want[] = [
+    const dependencies: Dependency[] = [
       ...this.run.usefixtures.map((name) => ({ name })),
       ...autouse.map(({ name }) => ({ name })),
       ...marks.fixturesOf('usefixtures'),
     ];
-    if (wants.length === 0) return wants;
+    if (dependencies.length === 0) return dependencies;
     const off = [...this.run.nofixtures, ...marks.fixturesOf('nofixtures').map(({ name }) => name)];
-    return wants.filter(({ name }) => !off.includes(name));
+    return dependencies.filter(({ name }) => !off.includes(name));
   }
 
   ofTest(test: DeclaredTest, marks: MarkSet, shape: Shape, params?: () => Record<string, unknown>): Graph {
-    const wants = this.automatic(test.level, marks, params);
-    if (!marks.optsOut) wants.push(...test.wants);
-    wants.push(...test.hookWants);
-    for (const conditional of marks.skips) wants.push(...conditional.wants);
-    for (const conditional of marks.xfails) wants.push(...conditional.wants);
-    return this.graph(test.level, wants, shape);
+    const dependencies = this.automatic(test.level, marks, params);
+    if (!marks.optsOut) dependencies.push(...test.dependencies);
+    dependencies.push(...test.hookDependencies);
+    for (const conditional of marks.skips) dependencies.push(...conditional.dependencies);
+    for (const conditional of marks.xfails) dependencies.push(...conditional.dependencies);
+    return this.graph(test.level, dependencies, shape);
   }
 
-  graph(level: Level, wants: readonly Want[], shape: Shape = NO_PARAMETERS): Graph {
+  graph(level: Level, dependencies: readonly Dependency[], shape: Shape = NO_PARAMETERS): Graph {
     let graphs = this.#graphs.get(level);
     if (!graphs) this.#graphs.set(level, (graphs = new Map<string, Graph>()));
-    let key = keyOf(wants);
+    let key = keyOf(dependencies);
     if (shape !== NO_PARAMETERS) {
       const links = Array.from(shape.links, ([parameter, linked]) => [parameter, keyOf(linked)]);
       key += JSON.stringify([shape.direct, shape.indirect, links]);
     }
     let graph = graphs.get(key);
     if (!graph) {
-      graph = new Graph(level, wants, shape);
+      graph = new Graph(level, dependencies, shape);
       // Its error points at the line that asked, which is another one for the next test.
       if (!graph.problem) graphs.set(key, graph);
     }

@@ -190,7 +190,7 @@ export class Planner {
   /** Calls a rows function once for each case of what it names, however many tests use it. */
   *computedRows(axis: Axis, context: Case): Work<readonly Row[]> {
     const { graph, test } = context;
-    const asksForTest = axis.wants.some(({ name }) => name === 'request');
+    const asksForTest = axis.dependencies.some(({ name }) => name === 'request');
     const parts = graph.steps.map((step) => inputKey(step, context.choices, context.marks));
     const key = [identityOf(axis.source as object), asksForTest && identityOf(test), ...parts].join('\0');
     let result = this.#computed.get(key);

@@ -8,11 +8,11 @@ import {
   type Project,
   type Run,
   SILENCE_MARGIN,
-  type StationMethods,
+  type WorkerMethods,
 } from '../ipc/protocol';
 import type * as Session from './session-process';
-import { Station } from '../worker/worker-state';
-import type { Uplink } from '../worker/runner-link';
+import { WorkerState } from '../worker/worker-state';
+import type { RunnerLink } from '../worker/runner-link';
 
 export interface ProjectContext {
   readonly config: ProjectConfig;
@@ -31,9 +31,9 @@ function keyOf(config: ProjectConfig): string {
 /** In Jest's main process: knows who holds fixtures, and ends them in order. */
 export class Coordinator {
   readonly #closing: Closing = { failures: [], notes: [], trace: [] };
-  readonly #workers = new Set<Channel<StationMethods>>();
+  readonly #workers = new Set<Channel<WorkerMethods>>();
   readonly #start: { cwd: string; env: NodeJS.ProcessEnv };
-  #local: Station | undefined;
+  #local: WorkerState | undefined;
   #session: Session.SessionProcess | undefined;
   #longestLimit: number;
   #finishing: Promise<Closing> | undefined;
@@ -55,12 +55,12 @@ export class Coordinator {
     const methods = this.#methods(() => undefined);
     const call = (method: keyof CoordinatorMethods, argument: never): Promise<unknown> =>
       Promise.resolve().then((): unknown => methods[method](argument));
-    this.#local = Station.inBand(this.run, this.traces, { uplink: { call } as Uplink, guard });
+    this.#local = WorkerState.inBand(this.run, this.traces, { link: { call } as RunnerLink, guard });
   }
 
   join(address: string): void {
     let isHolding = false;
-    const worker = Channel.connect<StationMethods>(
+    const worker = Channel.connect<WorkerMethods>(
       address,
       this.#methods((holds) => (isHolding = holds)),
     );
@@ -125,7 +125,7 @@ export class Coordinator {
 
   async #finish(): Promise<Closing> {
     const patience = (): number => this.#longestLimit + SILENCE_MARGIN;
-    const stop = async (worker: Channel<StationMethods>): Promise<void> => {
+    const stop = async (worker: Channel<WorkerMethods>): Promise<void> => {
       if (!(await worker.whileResponsive(worker.call('shutDown', undefined), patience))) {
         this.#closing.failures.push({
           text: 'A worker stopped answering, so its fixtures may not all be torn down.',

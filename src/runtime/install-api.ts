@@ -13,7 +13,7 @@ import type { Environment, ProjectConfig, Runtime } from '../internals/jest-type
 const ENTRY_POINT = path.resolve(__dirname, '../index.js');
 const TESTING = path.resolve(__dirname, '../testing.js');
 
-export interface Furnished {
+export interface InstalledApi {
   readonly settings: Settings;
   readonly registry: Registry;
   readonly loader: Loader;
@@ -32,13 +32,13 @@ function addDisposeSymbols(sandboxSymbol: SymbolConstructor): void {
 }
 
 /** Makes the package's functions available inside a sandbox. `from` is a file of the user's project. */
-export function furnish(
+export function installApi(
   { global }: Environment,
   runtime: Runtime,
   config: ProjectConfig,
   from: string,
   services: Services,
-): Furnished {
+): InstalledApi {
   const settings = readSettings(config.testEnvironmentOptions.fixturePreset, process.env);
   const jest = (): ReturnType<Sandbox['jest']> =>
     (runtime.requireModuleOrMock(from, '@jest/globals') as { jest: ReturnType<Sandbox['jest']> }).jest;

@@ -1,4 +1,4 @@
-import { Stragglers } from '../container/scope';
+import { LateWork } from '../container/scope';
 import { UsageError } from '../definitions/usage-error';
 import { createApi } from '../lifecycle/api';
 import { Registry } from '../lifecycle/registry';
@@ -26,7 +26,7 @@ function createStandaloneApi(): Record<string, unknown> {
     openContext: () => ({
       registry,
       level: registry.settle(new Level('file', process.cwd())),
-      surroundings: { realm: globalThis, stragglers: new Stragglers(), observer: undefined },
+      surroundings: { realm: globalThis, lateWork: new LateWork(), observer: undefined },
       timeout: DEFAULT_TIMEOUT,
     }),
   });

@@ -2,9 +2,9 @@ import { Console } from 'node:console';
 import { Writable } from 'node:stream';
 import type { Instance } from '../container/instance';
 import { Lease } from '../container/lease';
-import { type Held, HeldData, type Order, type Realm } from '../container/instance-spec';
-import { type Owner, Scope, Stragglers, type Surroundings } from '../container/scope';
-import { type Definition, isShared, type Want } from '../definitions/fixture';
+import { type ReadyValue, DataValue, type InstanceSpec, type Realm } from '../container/instance-spec';
+import { type Owner, Scope, LateWork, type Surroundings } from '../container/scope';
+import { type Definition, isShared, type Dependency } from '../definitions/fixture';
 import { NamedRow } from '../definitions/param';
 import { dataKey } from '../definitions/plain-data';
 import { Site } from '../definitions/site';
@@ -17,7 +17,7 @@ import { type FixtureStep, Graph } from '../planning/graph';
 import type { Level } from '../planning/level';
 import { MarkSet } from '../planning/mark-set';
 import { JEST_FUNCTIONS } from './bridge';
-import { furnish, type Furnished, type Services } from './install-api';
+import { installApi, type InstalledApi, type Services } from './install-api';
 import { loadFromJest, resolveFromJest } from '../internals/installed';
 import type { Environment, ProjectConfig, Runtime } from '../internals/jest-types';
 import { stackMapper } from './source-maps';
@@ -30,7 +30,7 @@ export interface WideServices extends Omit<Services, 'openContext'> {
   readonly observer: Surroundings['observer'];
   report: Owner['report'];
   /** For a worker's sandbox: where its fixtures get session fixtures. */
-  readonly session?: (order: Order, address: Address) => Work<Instance>;
+  readonly session?: (spec: InstanceSpec, address: Address) => Work<Instance>;
 }
 
 async function startRuntime(
@@ -112,7 +112,7 @@ export class WideSandbox {
   readonly scope: Scope;
   readonly realm: Realm;
   readonly mapStack: ReturnType<typeof stackMapper>;
-  readonly #furnished: Furnished;
+  readonly #installed: InstalledApi;
   readonly #levels = new Map<string, Promise<Level>>();
   #loading: Promise<unknown> = Promise.resolve();
 
@@ -125,11 +125,11 @@ export class WideSandbox {
     const openContext = (): never => {
       throw new UsageError(`openFixture() cannot be used in a ${services.scope} fixture. Use request.get().`);
     };
-    this.#furnished = furnish(environment, runtime, config, `${config.rootDir}/conftest.js`, {
+    this.#installed = installApi(environment, runtime, config, `${config.rootDir}/conftest.js`, {
       ...services,
       openContext,
     });
-    const { realm, bridge } = this.#furnished;
+    const { realm, bridge } = this.#installed;
     const globals = {};
     addJestFunctions(runtime, [globals, bridge.api, ...(config.injectGlobals ? [environment.global] : [])]);
     runtime.setGlobalsForRuntime(globals);
@@ -143,7 +143,7 @@ export class WideSandbox {
     );
     const surroundings = {
       realm,
-      stragglers: new Stragglers((text) => services.note({ kind: 'warning', text })),
+      lateWork: new LateWork((text) => services.note({ kind: 'warning', text })),
       observer: services.observer,
     };
     this.realm = realm;
@@ -189,11 +189,11 @@ export class WideSandbox {
   }
 
   find(address: Address): Definition | undefined {
-    return this.#furnished.registry.definitionAt(address);
+    return this.#installed.registry.definitionAt(address);
   }
 
   #level(conftests: readonly string[]): Promise<Level> {
-    const { registry, loader } = this.#furnished;
+    const { registry, loader } = this.#installed;
     const file = conftests.at(-1);
     if (file === undefined) return Promise.resolve(registry.builtIns);
     let level = this.#levels.get(file);
@@ -212,34 +212,47 @@ export class WideSandbox {
   }
 
   /** A definition's own parameter, by its place in `params`. */
-  ownParam({ params, name, site }: Definition, index: number): Held {
+  ownParam({ params, name, site }: Definition, index: number): ReadyValue {
     const item = readRows(params, `fixture "${name}"`, site)[index];
-    return heldData(item instanceof NamedRow ? item.value : item);
+    return dataValue(item instanceof NamedRow ? item.value : item);
   }
 
-  *builtIn(name: string): Work<Held> {
-    return yield* this.#get(this.#furnished.registry.builtIns, { name }, undefined, Infinity);
+  *builtIn(name: string): Work<ReadyValue> {
+    return yield* this.#get(this.#installed.registry.builtIns, { name }, undefined, Infinity);
   }
 
   /** Completes an order whose definition and inputs are this sandbox's, and fills it. */
-  obtain(order: Omit<Order, 'get'>): Work<Instance> {
-    const { registry } = this.#furnished;
-    const home = registry.homes.get(order.definition) ?? registry.builtIns;
-    return this.scope.obtain({ ...order, get: (want) => this.#get(home, want, order, order.timeout) });
+  obtain(spec: Omit<InstanceSpec, 'get'>): Work<Instance> {
+    const { registry } = this.#installed;
+    const home = registry.homes.get(spec.definition) ?? registry.builtIns;
+    return this.scope.obtain({
+      ...spec,
+      get: (dependency) => this.#get(home, dependency, spec, spec.timeout),
+    });
   }
 
   /** `request.get` sees what the asker's conftest sees: no one test file has a say in a shared instance. */
-  *#get(level: Level, want: Want, asker: Omit<Order, 'get'> | undefined, timeout: number): Work<Held> {
-    const { registry } = this.#furnished;
+  *#get(
+    level: Level,
+    dependency: Dependency,
+    asker: Omit<InstanceSpec, 'get'> | undefined,
+    timeout: number,
+  ): Work<ReadyValue> {
+    const { registry } = this.#installed;
     const graph = new Graph(level, asker ? [{ name: asker.name }] : []);
-    const venue = {
-      obtain: ({ definition }: FixtureStep, order: Order): Work<Instance> =>
+    const store = {
+      obtain: ({ definition }: FixtureStep, spec: InstanceSpec): Work<Instance> =>
         isShared(definition) && definition.scope !== this.services.scope && this.services.session
-          ? this.services.session(order, registry.addressOf(definition))
-          : this.scope.obtain(order),
+          ? this.services.session(spec, registry.addressOf(definition))
+          : this.scope.obtain(spec),
     };
-    const tenant = { graph, choices: [], marks: MarkSet.empty, subject: `the ${this.services.scope} scope` };
-    const lease = new Lease(venue, this.scope, tenant, {
+    const requester = {
+      graph,
+      choices: [],
+      marks: MarkSet.empty,
+      subject: `the ${this.services.scope} scope`,
+    };
+    const lease = new Lease(store, this.scope, requester, {
       site: asker?.definition.site ?? Site.builtIn,
       timeout,
       retry: false,
@@ -248,21 +261,21 @@ export class WideSandbox {
       (step): step is FixtureStep => step.kind === 'fixture' && step.definition === asker?.definition,
     );
     try {
-      return yield* lease.get(want, self);
+      return yield* lease.get(dependency, self);
     } finally {
       lease.end();
     }
   }
 
   *close(): Work {
-    yield* this.scope.stragglers.settle();
+    yield* this.scope.lateWork.settle();
     yield* this.scope.close();
-    yield* this.scope.stragglers.settle();
+    yield* this.scope.lateWork.settle();
     this.runtime.teardown();
     yield this.environment.teardown();
   }
 }
 
-export function heldData(value: unknown): Held {
-  return new HeldData(value, () => dataKey(value));
+export function dataValue(value: unknown): ReadyValue {
+  return new DataValue(value, () => dataKey(value));
 }

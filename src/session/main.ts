@@ -6,13 +6,13 @@ import { Failure } from '../container/failure';
 import { atMost } from '../container/time-limit';
 import { Site } from '../definitions/site';
 import { Channel } from '../ipc/channel';
-import { Ledger, printFailures } from '../ipc/outbox';
+import { Outbox, printFailures } from '../ipc/outbox';
 import { type Run, SILENCE_MARGIN, socketAddress } from '../ipc/protocol';
 import { SessionFixtures } from './session-fixtures';
 
 const { run, traces } = JSON.parse(process.argv[2] ?? '') as { run: Run; traces: boolean };
-const ledger = new Ledger(run, traces);
-const fixtures = new SessionFixtures(ledger);
+const outbox = new Outbox(run, traces);
+const fixtures = new SessionFixtures(outbox);
 const clients = new Set<Channel<object>>();
 let ending: Promise<never> | undefined;
 
@@ -33,7 +33,7 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => v
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 for (const event of ['uncaughtException', 'unhandledRejection']) {
   process.on(event, (error: unknown) =>
-    ledger.report(new Failure('A session fixture left an error that nothing caught', error, Site.builtIn)),
+    outbox.report(new Failure('A session fixture left an error that nothing caught', error, Site.builtIn)),
   );
 }
 

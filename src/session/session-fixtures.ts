@@ -1,14 +1,14 @@
 import type { Instance } from '../container/instance';
-import type { Held } from '../container/instance-spec';
+import type { ReadyValue } from '../container/instance-spec';
 import { isPlainObject } from '../definitions/plain-data';
 import { UsageError } from '../definitions/usage-error';
 import { perform, wait, type Work } from '../definitions/work';
 import type { Address } from '../lifecycle/registry';
-import type { Ledger } from '../ipc/outbox';
+import type { Outbox } from '../ipc/outbox';
 import { packError } from '../ipc/packed-error';
-import type { Closing, Outcome, Project, SessionMethods, SessionOrder, Snapshot } from '../ipc/protocol';
+import type { Closing, Outcome, Project, SessionMethods, SessionSpec, Snapshot } from '../ipc/protocol';
 import { copyInto, findUncrossable } from '../ipc/transfer';
-import { heldData, WideSandbox } from '../runtime/wide-sandbox';
+import { dataValue, WideSandbox } from '../runtime/wide-sandbox';
 
 function takeSnapshot(value: unknown, name: string): Snapshot {
   if (typeof value === 'function') return { kind: 'function' };
@@ -30,7 +30,7 @@ export class SessionFixtures implements SessionMethods {
   readonly #served: { instance: Instance; snapshot: Snapshot }[] = [];
   #finishing: Promise<void> | undefined;
 
-  constructor(private readonly ledger: Ledger) {}
+  constructor(private readonly outbox: Outbox) {}
 
   addProject(project: Project): void {
     if (!this.#projects.has(project.key)) this.#projects.set(project.key, project);
@@ -40,10 +40,10 @@ export class SessionFixtures implements SessionMethods {
     await (await this.#sandbox(key)).load(address);
   }
 
-  async obtain(order: SessionOrder): ReturnType<SessionMethods['obtain']> {
-    this.longestLimit = Math.max(this.longestLimit, order.timeout);
+  async obtain(spec: SessionSpec): ReturnType<SessionMethods['obtain']> {
+    this.longestLimit = Math.max(this.longestLimit, spec.timeout);
     try {
-      const instance = await perform(this.#obtain(order));
+      const instance = await perform(this.#obtain(spec));
       await instance.pending;
       if (instance.failure) throw instance.failure.error;
       let at = this.#served.findIndex((each) => each.instance === instance);
@@ -51,33 +51,23 @@ export class SessionFixtures implements SessionMethods {
         at =
           this.#served.push({
             instance,
-            snapshot: takeSnapshot(instance.valueIn(instance.scope.realm), order.name),
+            snapshot: takeSnapshot(instance.valueIn(instance.scope.realm), spec.name),
           }) - 1;
       return {
         value: { instance: at, snapshot: this.#served[at]?.snapshot as Snapshot },
-        trace: this.ledger.trace.splice(0),
+        trace: this.outbox.trace.splice(0),
       };
     } catch (error) {
-      return { error: packError(error), trace: this.ledger.trace.splice(0) };
+      return { error: packError(error), trace: this.outbox.trace.splice(0) };
     }
   }
 
-  *#obtain({
-    key,
-    address,
-    name,
-    param,
-    id,
-    options,
-    timeout,
-    retry,
-    ...order
-  }: SessionOrder): Work<Instance> {
+  *#obtain({ key, address, name, param, id, options, timeout, retry, ...spec }: SessionSpec): Work<Instance> {
     const sandbox = yield* wait(this.#sandbox(key));
     const definition = yield* wait(sandbox.load(address));
-    const data = (value: unknown): Held => heldData(copyInto(sandbox.realm, value));
-    const inputs = new Map<string, Held>();
-    for (const [input, given] of order.inputs) {
+    const data = (value: unknown): ReadyValue => dataValue(copyInto(sandbox.realm, value));
+    const inputs = new Map<string, ReadyValue>();
+    for (const [input, given] of spec.inputs) {
       if ('builtIn' in given) inputs.set(input, yield* sandbox.builtIn(given.builtIn));
       else
         inputs.set(
@@ -106,7 +96,7 @@ export class SessionFixtures implements SessionMethods {
     try {
       const instance = this.#served[at]?.instance as Instance;
       const { realm } = instance.scope;
-      const { name, definition } = instance.order;
+      const { name, definition } = instance.spec;
       const target = instance.valueIn(realm);
       const fn: unknown = member === undefined ? target : Reflect.get(target as object, member);
       const value: unknown = await Reflect.apply(
@@ -128,7 +118,7 @@ export class SessionFixtures implements SessionMethods {
 
   async finish(): Promise<Closing> {
     await (this.#finishing ??= this.#closeAll());
-    return this.ledger.drain();
+    return this.outbox.drain();
   }
 
   async #closeAll(): Promise<void> {
@@ -142,7 +132,7 @@ export class SessionFixtures implements SessionMethods {
   #sandbox(key: string): Promise<WideSandbox> {
     let sandbox = this.#sandboxes.get(key);
     if (!sandbox) {
-      const { runFolder, note, report, observer } = this.ledger;
+      const { runFolder, note, report, observer } = this.outbox;
       sandbox = WideSandbox.start(this.#projects.get(key) as Project, {
         scope: 'session',
         runFolder,

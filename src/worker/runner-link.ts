@@ -3,19 +3,19 @@ import net from 'node:net';
 import { isMainThread, threadId } from 'node:worker_threads';
 import { makePrivateFolder } from '../builtins/run-folder';
 import { Channel } from '../ipc/channel';
-import { type CoordinatorMethods, type Run, socketAddress, type StationMethods } from '../ipc/protocol';
+import { type CoordinatorMethods, type Run, socketAddress, type WorkerMethods } from '../ipc/protocol';
 
 const ORPHAN_POLL = 200;
 
-/** A station's way to the coordinator: a socket from a worker, or plain calls when tests run in band. */
-export interface Uplink {
+/** A worker's way to the coordinator: a socket from a worker, or plain calls when tests run in band. */
+export interface RunnerLink {
   call<Name extends keyof CoordinatorMethods>(
     method: Name,
     argument: Parameters<CoordinatorMethods[Name]>[0],
   ): Promise<Awaited<ReturnType<CoordinatorMethods[Name]>>>;
 }
 
-export interface WorkerEvents extends StationMethods {
+export interface WorkerEvents extends WorkerMethods {
   /** Jest's main process is gone, or has let go of this worker. */
   disconnected(): void;
 }
@@ -24,7 +24,11 @@ export interface WorkerEvents extends StationMethods {
  * The worker listens and the main process connects. Listening takes effect at once, so the link exists even
  * if the worker then stays busy with synchronous tests. `announce` sends the address through Jest.
  */
-export function openUplink(run: Run, announce: (address: string) => void, events: WorkerEvents): Uplink {
+export function openRunnerLink(
+  run: Run,
+  announce: (address: string) => void,
+  events: WorkerEvents,
+): RunnerLink {
   const address = socketAddress(run, `w${process.pid}-${threadId}`);
   const connected = new Promise<Channel<CoordinatorMethods>>((resolve, reject) => {
     if (process.platform !== 'win32') makePrivateFolder(run.folder);

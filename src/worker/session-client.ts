@@ -1,6 +1,6 @@
 import { Instance } from '../container/instance';
-import type { Held, Order, Realm } from '../container/instance-spec';
-import { Scope, Stragglers } from '../container/scope';
+import type { ReadyValue, InstanceSpec, Realm } from '../container/instance-spec';
+import { Scope, LateWork } from '../container/scope';
 import { TimeoutError } from '../container/time-limit';
 import type { Definition } from '../definitions/fixture';
 import { put } from '../definitions/plain-data';
@@ -9,9 +9,9 @@ import { UsageError } from '../definitions/usage-error';
 import { wait, type Work } from '../definitions/work';
 import type { Address } from '../lifecycle/registry';
 import { Channel, ChannelClosed } from '../ipc/channel';
-import type { Ledger } from '../ipc/outbox';
+import type { Outbox } from '../ipc/outbox';
 import { unpackError } from '../ipc/packed-error';
-import type { Input, SessionMethods, SessionOrder, Snapshot } from '../ipc/protocol';
+import type { Input, SessionMethods, SessionSpec, Snapshot } from '../ipc/protocol';
 import { copyInto, findUncrossable } from '../ipc/transfer';
 
 /** The other process keeps the time limits. These margins only catch one that is stuck in a loop. */
@@ -29,30 +29,30 @@ export class SessionClient {
   /** Holds a stand-in for each instance in the other process. */
   readonly #scope: Scope;
   readonly #definitions = new Map<string, Definition>();
-  readonly #remoteIds = new Map<Order, number>();
+  readonly #remoteIds = new Map<InstanceSpec, number>();
   #longestLimit = 0;
   #isStuck = false;
 
   constructor(
     address: string,
     private readonly key: string,
-    private readonly ledger: Ledger,
+    private readonly outbox: Outbox,
   ) {
     this.#channel = Channel.connect(address);
-    const surroundings = { realm: globalThis, stragglers: new Stragglers(), observer: undefined };
-    this.#scope = new Scope(surroundings, { node: {}, report: ledger.report }, true);
+    const surroundings = { realm: globalThis, lateWork: new LateWork(), observer: undefined };
+    this.#scope = new Scope(surroundings, { node: {}, report: outbox.report }, true);
   }
 
-  obtain(order: Order, address: Address): Work<Instance> {
-    const { name, inputs, param, options, row, retry } = order;
-    const definition = this.#standInFor(order.definition, address);
+  obtain(spec: InstanceSpec, address: Address): Work<Instance> {
+    const { name, inputs, param, options, row, retry } = spec;
+    const definition = this.#standInFor(spec.definition, address);
     if (this.#channel.isClosed) throw new UsageError(hasEnded(name), definition.site);
-    const remote = this.#toWire(order, address);
+    const remote = this.#toWire(spec, address);
     const own = remote.param && 'index' in remote.param ? remote.param.index : undefined;
     return this.#obtainStandIn(remote, {
       name,
       definition,
-      inputs: new Map(Array.from(inputs, ([input, held]) => [input, detach(held)])),
+      inputs: new Map(Array.from(inputs, ([input, ready]) => [input, detach(ready)])),
       param: param && (own === undefined ? detach(param) : keyOnly(`row ${own}`)),
       options: options && detach(options),
       row,
@@ -62,8 +62,8 @@ export class SessionClient {
   }
 
   /** Apart from `obtain`, so that these closures cannot see the test file's order and keep its sandbox alive. */
-  #obtainStandIn(remote: SessionOrder, detached: Omit<Order, 'get'>): Work<Instance> {
-    const local: Order = {
+  #obtainStandIn(remote: SessionSpec, detached: Omit<InstanceSpec, 'get'>): Work<Instance> {
+    const local: InstanceSpec = {
       ...detached,
       get: () => {
         throw new Error('A stand-in has no request.');
@@ -88,7 +88,7 @@ export class SessionClient {
         params: undefined,
         ids: undefined,
         defaults: undefined,
-        wants: [],
+        dependencies: [],
       };
       this.#definitions.set(identity, standIn);
     }
@@ -96,11 +96,11 @@ export class SessionClient {
   }
 
   #toWire(
-    { name, definition, inputs, param, options, row, timeout, retry }: Order,
+    { name, definition, inputs, param, options, row, timeout, retry }: InstanceSpec,
     address: Address,
-  ): SessionOrder {
-    const data = (held: Held, what: string): { value: unknown } => {
-      const value = held.valueIn(globalThis);
+  ): SessionSpec {
+    const data = (ready: ReadyValue, what: string): { value: unknown } => {
+      const value = ready.valueIn(globalThis);
       const found = findUncrossable(value, what);
       if (!found) return { value: copyInto(globalThis, value) };
       throw new UsageError(
@@ -108,16 +108,16 @@ export class SessionClient {
         definition.site,
       );
     };
-    const toInput = (input: string, held: Held): Input => {
-      if (!(held instanceof Instance)) return data(held, input);
-      return isBuiltIn(held) ? { builtIn: input } : { instance: this.#remoteIds.get(held.order) as number };
+    const toInput = (input: string, ready: ReadyValue): Input => {
+      if (!(ready instanceof Instance)) return data(ready, input);
+      return isBuiltIn(ready) ? { builtIn: input } : { instance: this.#remoteIds.get(ready.spec) as number };
     };
     const index = param && findUncrossable(param.valueIn(globalThis), '') ? row?.index : undefined;
     return {
       key: this.key,
       address,
       name,
-      inputs: Array.from(inputs, ([input, held]) => [input, toInput(input, held)]),
+      inputs: Array.from(inputs, ([input, ready]) => [input, toInput(input, ready)]),
       param: param && (index === undefined ? data(param, 'request.param') : { index }),
       id: row?.id,
       options: options && data(options, 'request.options').value,
@@ -126,7 +126,7 @@ export class SessionClient {
     };
   }
 
-  *#fetch(local: Order, remote: SessionOrder): Work<(realm: Realm) => unknown> {
+  *#fetch(local: InstanceSpec, remote: SessionSpec): Work<(realm: Realm) => unknown> {
     const { key, address, name, timeout } = remote;
     this.#longestLimit = Math.max(this.#longestLimit, timeout);
     let reply;
@@ -136,7 +136,7 @@ export class SessionClient {
     } catch (error) {
       throw error instanceof ChannelClosed ? new UsageError(hasEnded(name), local.definition.site) : error;
     }
-    this.ledger.trace.push(...reply.trace);
+    this.outbox.trace.push(...reply.trace);
     if ('error' in reply) throw unpackError(reply.error);
     const { instance, snapshot } = reply.value;
     this.#remoteIds.set(local, instance);
@@ -158,7 +158,12 @@ export class SessionClient {
     );
   }
 
-  #materialize(snapshot: Snapshot, instance: number, { name, definition }: Order, realm: Realm): unknown {
+  #materialize(
+    snapshot: Snapshot,
+    instance: number,
+    { name, definition }: InstanceSpec,
+    realm: Realm,
+  ): unknown {
     if (snapshot.kind === 'uncrossable') {
       throw new UsageError(
         `The value of session fixture "${name}" (${String(definition.site)}) cannot be sent to the tests: ${snapshot.what}. ` +
@@ -196,22 +201,22 @@ export class SessionClient {
   }
 }
 
-export const isBuiltIn = (held: Held): boolean =>
-  held instanceof Instance && held.order.definition.site === Site.builtIn;
+export const isBuiltIn = (ready: ReadyValue): boolean =>
+  ready instanceof Instance && ready.spec.definition.site === Site.builtIn;
 
-const keyOnly = (key: string, sources: Held['sources'] = []): Held => ({
+const keyOnly = (key: string, sources: ReadyValue['sources'] = []): ReadyValue => ({
   key,
   sources,
   valueIn: () => undefined,
 });
 
 /** Keeps what tells instances apart and orders their teardown, and nothing of the test file's sandbox. */
-function detach(held: Held): Held {
-  return isBuiltIn(held)
+function detach(ready: ReadyValue): ReadyValue {
+  return isBuiltIn(ready)
     ? keyOnly('')
     : keyOnly(
-        held.key,
-        held.sources.filter((source) => !isBuiltIn(source)),
+        ready.key,
+        ready.sources.filter((source) => !isBuiltIn(source)),
       );
 }
 

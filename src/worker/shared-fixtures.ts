@@ -1,12 +1,12 @@
 import type { Instance } from '../container/instance';
-import { type Held, HeldData, type Order } from '../container/instance-spec';
+import { type ReadyValue, DataValue, type InstanceSpec } from '../container/instance-spec';
 import { perform, wait, type Work } from '../definitions/work';
 import type { Address } from '../lifecycle/registry';
-import type { Ledger } from '../ipc/outbox';
+import type { Outbox } from '../ipc/outbox';
 import type { Project } from '../ipc/protocol';
 import { isBuiltIn, SessionClient } from './session-client';
 import { copyInto, findUncrossable } from '../ipc/transfer';
-import type { Uplink } from './runner-link';
+import type { RunnerLink } from './runner-link';
 import { WideSandbox } from '../runtime/wide-sandbox';
 
 /** Starts something once for each key, and gives it without a promise once it is there. */
@@ -35,51 +35,51 @@ export class SharedFixtures {
   readonly #sandboxes = new Started<WideSandbox>();
   readonly #sessions = new Started<{ address: string; key: string }>();
   readonly #clients = new Started<SessionClient>();
-  readonly #definitions = new Started<Order['definition']>();
+  readonly #definitions = new Started<InstanceSpec['definition']>();
 
   constructor(
-    private readonly uplink: Uplink,
-    private readonly ledger: Ledger,
+    private readonly link: RunnerLink,
+    private readonly outbox: Outbox,
   ) {}
 
-  obtain(order: Order, address: Address, projectId: string): Work<Instance> {
-    return order.definition.scope === 'session'
-      ? this.#session(order, address, projectId)
-      : this.#worker(order, address, projectId);
+  obtain(spec: InstanceSpec, address: Address, projectId: string): Work<Instance> {
+    return spec.definition.scope === 'session'
+      ? this.#session(spec, address, projectId)
+      : this.#worker(spec, address, projectId);
   }
 
-  *#session(order: Order, address: Address, projectId: string): Work<Instance> {
+  *#session(spec: InstanceSpec, address: Address, projectId: string): Work<Instance> {
     const { key, address: socket } = yield* this.#sessions.get(projectId, () =>
-      this.uplink.call('session', projectId),
+      this.link.call('session', projectId),
     );
     const client = yield* this.#clients.get(key, () =>
-      Promise.resolve(new SessionClient(socket, key, this.ledger)),
+      Promise.resolve(new SessionClient(socket, key, this.outbox)),
     );
-    return yield* client.obtain(order, address);
+    return yield* client.obtain(spec, address);
   }
 
-  *#worker(order: Order, address: Address, projectId: string): Work<Instance> {
-    const project = yield* this.#projects.get(projectId, () => this.uplink.call('project', projectId));
+  *#worker(spec: InstanceSpec, address: Address, projectId: string): Work<Instance> {
+    const project = yield* this.#projects.get(projectId, () => this.link.call('project', projectId));
     const sandbox = yield* this.#sandboxes.get(project.key, () => this.#startSandbox(project));
     const definition = yield* this.#definitions.get(`${project.key} ${address.identity}`, () =>
       sandbox.load(address),
     );
 
     // Data is copied out of the test file's sandbox, which ends sooner than the fixture.
-    const adopt = (held: Held): Held => {
-      if (!(held instanceof HeldData)) return held;
-      const { key, sources } = held;
-      const value = sources.length > 0 ? held.valueIn() : copyInto(sandbox.realm, held.valueIn());
-      return new HeldData(
+    const adopt = (ready: ReadyValue): ReadyValue => {
+      if (!(ready instanceof DataValue)) return ready;
+      const { key, sources } = ready;
+      const value = sources.length > 0 ? ready.valueIn() : copyInto(sandbox.realm, ready.valueIn());
+      return new DataValue(
         value,
         constant(key),
         sources.filter((source) => !isBuiltIn(source)),
       );
     };
-    const inputs = new Map<string, Held>();
-    for (const [name, held] of order.inputs)
-      inputs.set(name, isBuiltIn(held) ? yield* sandbox.builtIn(name) : adopt(held));
-    const { name, param, options, row, timeout, retry } = order;
+    const inputs = new Map<string, ReadyValue>();
+    for (const [name, ready] of spec.inputs)
+      inputs.set(name, isBuiltIn(ready) ? yield* sandbox.builtIn(name) : adopt(ready));
+    const { name, param, options, row, timeout, retry } = spec;
     const index = param && findUncrossable(param.valueIn(sandbox.realm), '') ? row?.index : undefined;
     return yield* sandbox.obtain({
       name,
@@ -94,9 +94,9 @@ export class SharedFixtures {
   }
 
   #startSandbox(project: Project): Promise<WideSandbox> {
-    const { runFolder, note, report, observer } = this.ledger;
-    const session = (order: Order, address: Address): Work<Instance> =>
-      this.#session(order, address, project.config.id);
+    const { runFolder, note, report, observer } = this.outbox;
+    const session = (spec: InstanceSpec, address: Address): Work<Instance> =>
+      this.#session(spec, address, project.config.id);
     return WideSandbox.start(project, { scope: 'worker', runFolder, note, report, observer, session });
   }
 

@@ -1,12 +1,12 @@
 import { AsyncResource } from 'node:async_hooks';
 import { isMainThread } from 'node:worker_threads';
 import type { Instance } from '../container/instance';
-import type { Order } from '../container/instance-spec';
+import type { InstanceSpec } from '../container/instance-spec';
 import { UsageError } from '../definitions/usage-error';
 import { perform, wait, type Work } from '../definitions/work';
 import type { Address } from '../lifecycle/registry';
 import type { Suite } from '../lifecycle/suite';
-import { Ledger, printFailures } from '../ipc/outbox';
+import { Outbox, printFailures } from '../ipc/outbox';
 import { newRun, type Run } from '../ipc/protocol';
 import type * as Sharing from './shared-fixtures';
 import { delaySignals } from '../ipc/signals';
@@ -17,16 +17,16 @@ const MEMORY_MARGIN = 0.9;
 const EXIT_POLL = 50;
 
 /** What one process that runs test files holds for one run, and how it lets go of it. */
-export class Station {
-  static #current: Station | undefined;
-  readonly ledger: Ledger;
+export class WorkerState {
+  static #current: WorkerState | undefined;
+  readonly outbox: Outbox;
   /** The file that is running. */
   suite: Suite | undefined;
   /** Sends a worker's address to the runner, through the message channel of the running file. */
   announce: ((address: string) => void) | undefined;
   /** What outlives a file is started here. In a test's async context it would keep that file's sandbox alive. */
   readonly #outside = new AsyncResource('fixture-preset');
-  #uplink: Linking.Uplink | undefined;
+  #link: Linking.RunnerLink | undefined;
   #shared: Sharing.SharedFixtures | undefined;
   #isGuarded = false;
   #isReleased = false;
@@ -41,20 +41,24 @@ export class Station {
     readonly hasRunner: boolean,
     traces: boolean,
     /** Given when tests run in the coordinator's own process. */
-    private readonly inBand?: { uplink: Linking.Uplink; guard(): void },
+    private readonly inBand?: { link: Linking.RunnerLink; guard(): void },
   ) {
-    this.ledger = new Ledger(run, traces);
-    this.#uplink = inBand?.uplink;
+    this.outbox = new Outbox(run, traces);
+    this.#link = inBand?.link;
   }
 
-  static inBand(run: Run, traces: boolean, coordinator: { uplink: Linking.Uplink; guard(): void }): Station {
-    return (Station.#current = new Station(run, true, traces, coordinator));
+  static inBand(
+    run: Run,
+    traces: boolean,
+    coordinator: { link: Linking.RunnerLink; guard(): void },
+  ): WorkerState {
+    return (WorkerState.#current = new WorkerState(run, true, traces, coordinator));
   }
 
-  static of(run: Run | undefined, rootDir: string, traces: boolean): Station {
-    const current = Station.#current;
+  static of(run: Run | undefined, rootDir: string, traces: boolean): WorkerState {
+    const current = WorkerState.#current;
     if (current && (run ? current.run.folder === run.folder : !current.hasRunner)) return current;
-    return (Station.#current = new Station(run ?? newRun(rootDir), run !== undefined, traces));
+    return (WorkerState.#current = new WorkerState(run ?? newRun(rootDir), run !== undefined, traces));
   }
 
   get isStopping(): boolean {
@@ -75,7 +79,7 @@ export class Station {
     if (this.inBand) return this.inBand.guard();
     if (isMainThread) this.#unwatch = delaySignals(() => this.shutDown());
     if (!this.hasRunner) return;
-    this.#uplink = (require('./runner-link') as typeof Linking).openUplink(
+    this.#link = (require('./runner-link') as typeof Linking).openRunnerLink(
       this.run,
       (address) => this.announce?.(address),
       {
@@ -105,15 +109,15 @@ export class Station {
 
   /** Tells the coordinator how long this process may be silent in a blocking teardown. */
   noteLimit(milliseconds: number): void {
-    if (milliseconds <= this.#longestLimit || !this.#uplink) return;
+    if (milliseconds <= this.#longestLimit || !this.#link) return;
     this.#longestLimit = milliseconds;
-    this.#uplink.call('limit', milliseconds).catch(() => undefined);
+    this.#link.call('limit', milliseconds).catch(() => undefined);
   }
 
-  *share(order: Order, address: Address, projectId: string): Work<Instance> {
-    const { name, definition, timeout } = order;
-    const uplink = this.#uplink;
-    if (!uplink) {
+  *share(spec: InstanceSpec, address: Address, projectId: string): Work<Instance> {
+    const { name, definition, timeout } = spec;
+    const link = this.#link;
+    if (!link) {
       throw new UsageError(
         `Fixture "${name}" (${String(definition.site)}) has the scope "${definition.scope}", which needs the preset's runner ` +
           'to tear it down, but the "runner" setting replaces that. Remove "runner" from the Jest configuration, ' +
@@ -124,16 +128,14 @@ export class Station {
     this.noteLimit(timeout);
     if (definition.scope === 'worker') this.#hold(true);
     const shared = (this.#shared ??= new (require('./shared-fixtures') as typeof Sharing).SharedFixtures(
-      uplink,
-      this.ledger,
+      link,
+      this.outbox,
     ));
-    return yield* wait(
-      this.#outside.runInAsyncScope(() => perform(shared.obtain(order, address, projectId))),
-    );
+    return yield* wait(this.#outside.runInAsyncScope(() => perform(shared.obtain(spec, address, projectId))));
   }
 
   #hold(isHolding: boolean): void {
-    if (isHolding !== this.#isHolding) this.#uplink?.call('holding', isHolding).catch(() => undefined);
+    if (isHolding !== this.#isHolding) this.#link?.call('holding', isHolding).catch(() => undefined);
     this.#isHolding = isHolding;
   }
 
@@ -152,7 +154,7 @@ export class Station {
   /** Tears down everything in this process, under the running tests if there are any. */
   shutDown(): Promise<void> {
     return (this.#stopping ??= (async (): Promise<void> => {
-      if (this.suite) await perform(this.suite.interrupt(this.ledger.report));
+      if (this.suite) await perform(this.suite.interrupt(this.outbox.report));
       await this.#closeShared();
     })());
   }
@@ -162,9 +164,9 @@ export class Station {
     this.#shared = undefined;
     await shared?.close();
     this.#hold(false);
-    const closing = this.ledger.drain();
+    const closing = this.outbox.drain();
     const sent =
-      this.#uplink?.call('closing', closing) ?? Promise.reject(new Error('There is no runner to tell.'));
+      this.#link?.call('closing', closing) ?? Promise.reject(new Error('There is no runner to tell.'));
     await sent.catch(() => printFailures(closing.failures));
   }
 }
