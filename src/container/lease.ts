@@ -34,6 +34,8 @@ export interface Requester {
 export interface Limits {
   readonly site: Site;
   readonly timeout: number;
+  /** The default limit of a fixture that outlives the requester, if that is longer. */
+  readonly wideTimeout?: number;
   readonly retry: boolean;
 }
 
@@ -209,7 +211,9 @@ export class Lease {
       param: step.param && readyFor(step.param),
       row: choice && { id: choice.row.id, index: isOwnRow ? choice.row.index : undefined },
       options: overlayOptions(step, marks, parameters, this.scope.realm),
-      timeout: definition.timeout ?? this.limits.timeout,
+      timeout:
+        definition.timeout ??
+        Math.max(this.limits.timeout, (definition.scope !== 'test' && this.limits.wideTimeout) || 0),
       retry: this.limits.retry,
       get: (dependency) => this.get(dependency, [...askers, step]),
       standIn: this.store.isDry ? blank : undefined,

@@ -57,6 +57,8 @@ export interface Owner {
   readonly node: object;
   /** Receives the errors of teardowns. */
   report(error: unknown): void;
+  /** Calls `start`, which begins the set-up of a wide fixture, outside the async context of whoever asked. */
+  enter?(instance: Instance, start: () => void): void;
 }
 
 /** The live instances that end together. It can be used again after closing. */
@@ -116,7 +118,8 @@ export class Scope {
     }
     const instance = this.create(spec, key);
     variants.set(spec.definition, [...(variants.get(spec.definition) ?? []), instance]);
-    instance.start();
+    if (this.owner.enter) this.owner.enter(instance, () => instance.start());
+    else instance.start();
     return instance;
   }
 

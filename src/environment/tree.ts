@@ -1,4 +1,5 @@
 import type { Circus } from '@jest/types';
+import { LONGEST_TIMER } from '../container/time-limit';
 import type { Dependency } from '../definitions/fixture';
 import type { Mark } from '../definitions/mark';
 import { readSignature, type Signature, type UserFunction } from '../definitions/signature';
@@ -142,8 +143,8 @@ export class Tree {
     entry.name = each.title;
     entry.asyncError = this.errors.viewOf(written.asyncError as Error);
     if (!each.selected || (!each.runs && !each.test.isTodo)) entry.mode = 'skip';
-    // The test's own argument is closer than any mark.
-    entry.timeout ??= each.marks.find('timeout')?.args[0] as number | undefined;
+    // Node runs a longer timer at once.
+    if (each.timeout !== undefined) entry.timeout = Math.min(each.timeout, LONGEST_TIMER);
     this.#cases.set(entry, each);
     return entry;
   }

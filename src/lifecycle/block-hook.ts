@@ -73,7 +73,7 @@ export function* setUpAutomatic(suite: Suite, level: Level, first: Case): Work {
   if (needed.size === 0 || first.knownError) return;
   const limits = {
     site: first.test.site,
-    timeout: first.test.timeout ?? suite.host.defaultTimeout,
+    timeout: first.timeout ?? suite.host.defaultTimeout,
     retry: false,
   };
   const lease = suite.lease(suite.scopeOf(level), first, limits);

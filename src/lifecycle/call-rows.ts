@@ -22,8 +22,7 @@ async function readLater(given: unknown, isOver: () => boolean): Promise<unknown
 /** Computes an axis's rows. Test-scoped fixtures go down right after; wider ones stay up for the tests. */
 export function* callRows(suite: Suite, axis: Axis, context: Case): Work<readonly unknown[]> {
   const { source, dependencies, subject, site } = axis;
-  const marked = context.marks.find('timeout')?.args[0] as number | undefined;
-  const timeout = marked ?? context.test.timeout ?? suite.host.defaultTimeout;
+  const timeout = context.timeout ?? suite.host.defaultTimeout;
   const node = new TestView(context, suite.path, suite.realm);
   const scope = new Scope(suite.surroundings, { node, report: (error) => suite.report(error) });
   const lease = suite.lease(scope, context, { site, timeout, retry: false });

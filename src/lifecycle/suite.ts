@@ -96,7 +96,7 @@ export class Suite implements InstanceStore {
 
   lease(scope: Scope, requester: Requester, limits: Limits, store: InstanceStore = this): Lease {
     this.host.willSetUp(limits.timeout);
-    return new Lease(store, scope, requester, limits);
+    return new Lease(store, scope, requester, { ...limits, wideTimeout: this.host.defaultTimeout });
   }
 
   obtain({ definition, block }: FixtureStep, spec: InstanceSpec): Work<Instance> | undefined {

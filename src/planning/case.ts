@@ -90,6 +90,12 @@ export class Case {
     return `test "${this.name}"`;
   }
 
+  /** The time limit of its body, fixtures and rows: the test's last argument, else the closest mark. */
+  get timeout(): number | undefined {
+    // To Jest, a limit of 0 means none given.
+    return this.test.timeout || (this.marks.find('timeout')?.args[0] as number | undefined);
+  }
+
   /** Why it does not run, if that is known beforehand. */
   get skipped(): string | undefined {
     return this.skipReason ?? this.marks.skipReason;
