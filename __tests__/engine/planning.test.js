@@ -59,7 +59,7 @@ test('cases are the product of their rows, the first varying slowest, each with 
   );
 });
 
-test('a graph has just what is needed, dependencies first and wider scopes first, or else names its fault', async () => {
+test('a graph has just what is needed, dependencies first and wider scopes first, or else names its knownError', async () => {
   const spec = fc.record({ width: fc.nat(2), needs: fc.uniqueArray(fc.nat(5), { maxLength: 2 }) });
   const verdicts = new Set();
   await fc.assert(
@@ -72,7 +72,7 @@ test('a graph has just what is needed, dependencies first and wider scopes first
           engine.fixture(`${at}`, { scope: SCOPES[width], use: needs.map(String) }, () => {}),
         );
         engine.test('t', { names: asked.map(String) });
-        const [{ graph, fault }] = await engine.plan();
+        const [{ graph, knownError }] = await engine.plan();
 
         const reached = new Set();
         const isSound = (at, path) =>
@@ -82,11 +82,11 @@ test('a graph has just what is needed, dependencies first and wider scopes first
           specs[at].needs.every(
             (need) => isSound(need, [...path, at]) && specs[need].width <= specs[at].width,
           );
-        verdicts.add(fault === undefined);
+        verdicts.add(knownError === undefined);
         if (!asked.every((at) => isSound(at, [])))
-          return void expect(fault.error.message).toMatch(/not defined|cycle|Scope mismatch/);
+          return void expect(knownError.error.message).toMatch(/not defined|cycle|Scope mismatch/);
         const order = graph.steps.map(({ name }) => Number(name));
-        expect([fault, order.toSorted()]).toEqual([undefined, [...reached].sort()]);
+        expect([knownError, order.toSorted()]).toEqual([undefined, [...reached].sort()]);
         order.forEach((at, place) =>
           expect(order.slice(0, place)).toEqual(expect.arrayContaining(specs[at].needs)),
         );

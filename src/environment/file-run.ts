@@ -1,5 +1,4 @@
 import type { Circus } from '@jest/types';
-import { WarningFilters } from '../builtins/warnings';
 import { Failure } from '../container/failure';
 import { combine } from '../definitions/context-manager';
 import { UsageError } from '../definitions/usage-error';
@@ -7,31 +6,22 @@ import { perform } from '../definitions/work';
 import { collect } from '../lifecycle/collect';
 import type * as Listing from '../lifecycle/inventory';
 import type { FileReport, Note } from '../lifecycle/report';
-import { Suite, type SuiteHost } from '../lifecycle/suite';
+import { Suite } from '../lifecycle/suite';
 import type { Case } from '../planning/case';
 import { Level } from '../planning/level';
 import { select } from '../planning/selection';
 import { JEST_FUNCTIONS } from '../runtime/bridge';
 import { installApi, type InstalledApi } from '../runtime/install-api';
-import type { Environment, GlobalConfig, ProjectConfig, Runtime } from '../internals/jest-types';
-import type { WorkerState } from '../worker/worker-state';
 import { DeclarationErrors } from './declaration-error';
 import { Declaring } from './declaring';
 import { readDocblock } from './docblock';
 import { TestEvents } from './test-events';
 import { ExpectState } from '../internals/expect-state';
+import type { FileSetting } from './file-setting';
 import { JestHooks } from './jest-hooks';
 import { loadFile } from './load-file';
+import { createSuiteHost } from './suite-host';
 import { Tree } from './tree';
-
-export interface FileSetting {
-  readonly globalConfig: GlobalConfig;
-  readonly config: ProjectConfig;
-  readonly environment: Environment;
-  readonly runtime: Runtime;
-  readonly path: string;
-  readonly worker: WorkerState;
-}
 
 interface Started {
   readonly state: Circus.State;
@@ -71,34 +61,8 @@ export class FileRun {
         };
       },
     });
-    this.suite = new Suite(this.#suiteHost(), this.#installed.registry, file, this.#installed.settings);
-  }
-
-  #suiteHost(): SuiteHost {
-    const { environment, config, worker } = this.setting;
-    const { realm, registry } = this.#installed;
-    const state = (): Circus.State => (this.#started as Started).state;
-    let warnings: WarningFilters | undefined;
-    return {
-      realm,
-      observer: worker.outbox.observer,
-      note: worker.outbox.note,
-      get defaultTimeout(): number {
-        // Jest takes over the value of `jest.setTimeout` only when the run starts.
-        return (
-          (Reflect.get(environment.global, Symbol.for('TEST_TIMEOUT_SYMBOL')) as number | undefined) ??
-          state().testTimeout
-        );
-      },
-      report: (error) => void state().unhandledErrors.push(error),
-      willSetUp(timeout) {
-        worker.guard();
-        worker.noteLimit(timeout);
-      },
-      share: (spec) => worker.share(spec, registry.addressOf(spec.definition), config.id),
-      filterWarnings: (filters, isConcurrent) =>
-        (warnings ??= new WarningFilters(environment.global)).apply(filters, isConcurrent),
-    };
+    const host = createSuiteHost(setting, this.#installed, () => (this.#started as Started).state);
+    this.suite = new Suite(host, this.#installed.registry, file, this.#installed.settings);
   }
 
   handle(event: Circus.Event, state: Circus.State): void | Promise<void> {

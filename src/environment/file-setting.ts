@@ -1,0 +1,12 @@
+import type { Environment, GlobalConfig, ProjectConfig, Runtime } from '../internals/jest-types';
+import type { WorkerState } from '../worker/worker-state';
+
+/** What Jest and the worker give one test file. */
+export interface FileSetting {
+  readonly globalConfig: GlobalConfig;
+  readonly config: ProjectConfig;
+  readonly environment: Environment;
+  readonly runtime: Runtime;
+  readonly path: string;
+  readonly worker: WorkerState;
+}
