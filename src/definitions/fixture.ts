@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { type Expression, parseExpression } from './expression';
+import { type Lock, readLocks } from './lock';
 import { createMark, type Mark } from './mark';
 import { didYouMean, unknownKey } from './nearest';
 import { isPlainObject } from './plain-data';
@@ -38,6 +39,10 @@ export interface Definition {
   readonly defaults: Readonly<Record<string, unknown>> | undefined;
   readonly dependencies: readonly Dependency[];
   readonly timeout: number | undefined;
+  /** Held by every test that needs it. */
+  readonly locks: readonly Lock[];
+  /** Whether it stays up between runs of watch mode. */
+  readonly keepAlive: boolean;
   readonly description: string | undefined;
   readonly fn: UserFunction | undefined;
   readonly site: Site;
@@ -47,7 +52,7 @@ export interface Definition {
 
 type Options = Readonly<Record<string, unknown>>;
 
-const OPTIONS = ['scope', 'autouse', 'params', 'ids', 'defaults', 'use', 'timeout', 'description'];
+const OPTIONS = ['scope', 'autouse', 'params', 'ids', 'defaults', 'use', 'timeout', 'lock', 'keepAlive', 'description'];
 const FOREIGN_SCOPES = new Map<unknown, ScopeName>([
   ['function', 'test'],
   ['class', 'describe'],
@@ -98,6 +103,13 @@ function findProblem(name: string | RegExp, options: Options, fn: unknown): stri
   if (typeof timeout !== 'number' || !(timeout > 0)) {
     return `timeout must be a positive number of milliseconds, but is ${show(timeout)}.`;
   }
+  const { lock, keepAlive = false, description = '' } = options;
+  if (!readLocks(lock)) return `lock must be a name, { name, shared } or an array of those, but is ${show(lock)}.`;
+  if (typeof keepAlive !== 'boolean') return `keepAlive must be true or false, but is ${show(keepAlive)}.`;
+  if (keepAlive && scope !== 'session') {
+    return `Only a session fixture can be kept alive, and its scope is "${scope}". Add scope: 'session', or remove keepAlive.`;
+  }
+  if (typeof description !== 'string') return `description must be a string, but is ${show(description)}.`;
   return unknownKey(options, OPTIONS, 'option');
 }
 
@@ -137,6 +149,8 @@ export function createDefinition(
     defaults: options.defaults as Options | undefined,
     dependencies: [...used, ...named.map((asking) => ({ name: asking }))],
     timeout: options.timeout as number | undefined,
+    locks: readLocks(options.lock) ?? [],
+    keepAlive: options.keepAlive === true,
     description: options.description as string | undefined,
     fn: typeof fn === 'function' ? (fn as UserFunction) : undefined,
     site,
