@@ -17,22 +17,40 @@ import { atMost, limited, TimeoutError } from './time-limit';
 const LATE_SET_UP_GRACE = 1000;
 const REMEDY = "Make it finish, or raise the fixture's timeout option.";
 
+interface Thrown {
+  readonly error: unknown;
+}
+
+type SetUpState =
+  /** `pending` is there once the set-up has had to wait. */
+  | { readonly name: 'setting-up'; readonly pending?: Promise<void> }
+  | { readonly name: 'ready' }
+  | { readonly name: 'failed'; readonly failure: Thrown }
+  /** It has failed for its askers, but `late` is still going. */
+  | { readonly name: 'timed-out'; readonly failure: Thrown; readonly late: Promise<void> };
+
+/** A teardown may be asked for, and even end, before the set-up has. */
+type State =
+  | SetUpState
+  | { readonly name: 'closing'; setUp: SetUpState; done?: Promise<void> | undefined }
+  | { readonly name: 'closed'; setUp: SetUpState };
+
+const SETTING_UP: SetUpState = { name: 'setting-up' };
+const READY: SetUpState = { name: 'ready' };
+
 let lastId = 0;
 
 /** One live value of a fixture, from set-up to teardown. */
 export class Instance implements ReadyValue {
-  readonly #id = ++lastId;
-  /** Resolves when the set-up has succeeded, failed or timed out. */
-  pending: Promise<void> | undefined;
-  failure: { readonly error: unknown } | undefined;
+  readonly id = ++lastId;
   /** The async context in which `request.provide` was called. */
   context: AsyncResource | undefined;
   /** How many running tests hold it. */
   users = 0;
   /** What it asked for through `request.get`. */
   asked: Dependency[] | undefined;
-  closing: Promise<void> | true | undefined;
 
+  #state: State = SETTING_UP;
   #value: unknown;
   #view: ((realm: Realm) => unknown) | undefined;
   readonly #teardowns: (() => unknown)[] = [];
@@ -45,10 +63,6 @@ export class Instance implements ReadyValue {
   #abortReason: Error | undefined;
   #running: PromiseLike<void> | undefined;
   #handOver: (() => void) | undefined;
-  /** A set-up that timed out and is still going. */
-  #late: Promise<void> | undefined;
-  #settled = false;
-  #closed = false;
 
   constructor(
     readonly spec: InstanceSpec,
@@ -61,7 +75,32 @@ export class Instance implements ReadyValue {
   }
 
   get key(): string {
-    return `#${this.#id}`;
+    return `#${this.id}`;
+  }
+
+  /** Resolves when the set-up has succeeded, failed or timed out. */
+  get pending(): Promise<void> | undefined {
+    const setUp = this.#setUp;
+    return setUp.name === 'setting-up' ? setUp.pending : undefined;
+  }
+
+  get failure(): Thrown | undefined {
+    const setUp = this.#setUp;
+    return 'failure' in setUp ? setUp.failure : undefined;
+  }
+
+  /** Whether its teardown has begun or ended. */
+  get isGoing(): boolean {
+    return 'setUp' in this.#state;
+  }
+
+  get #setUp(): SetUpState {
+    return 'setUp' in this.#state ? this.#state.setUp : this.#state;
+  }
+
+  set #setUp(next: SetUpState) {
+    if ('setUp' in this.#state) this.#state.setUp = next;
+    else this.#state = next;
   }
 
   get sources(): readonly Instance[] {
@@ -101,13 +140,11 @@ export class Instance implements ReadyValue {
   /** Never throws: the outcome is in `failure`, at once or when `pending` resolves. */
   start(): void {
     const started = this.scope.observer ? performance.now() : 0;
-    const settle = (failure?: { error: unknown }): void => {
-      this.pending = undefined;
-      this.#settled = true;
-      if (failure)
-        this.failure = {
-          error: blame(`Set-up of ${this.#subject} failed`, failure.error, this.spec.definition.site),
-        };
+    const settle = (thrown?: Thrown, late?: Promise<void>): void => {
+      const { site } = this.spec.definition;
+      const failure = thrown && { error: blame(`Set-up of ${this.#subject} failed`, thrown.error, site) };
+      if (!failure) this.#setUp = READY;
+      else this.#setUp = late ? { name: 'timed-out', failure, late } : { name: 'failed', failure };
       this.scope.completed(this, started);
     };
     let outcome: void | Promise<void>;
@@ -123,10 +160,11 @@ export class Instance implements ReadyValue {
       running.then(resolve, reject);
       if (this.context) resolve();
     });
-    this.pending = limited(ready, this.spec.timeout, () => this.#timeOut(ready)).then(
-      () => settle(),
+    const pending = limited(ready.then(() => undefined), this.spec.timeout, () => new TimeoutError(this.spec.timeout, REMEDY)).then(
+      (error) => (error ? settle({ error }, this.#giveUp(ready, error)) : settle()),
       (error: unknown) => settle({ error }),
     );
+    this.#setUp = { name: 'setting-up', pending };
   }
 
   *#produce(): Work {
@@ -164,24 +202,24 @@ export class Instance implements ReadyValue {
   }
 
   /** Gives up waiting. Whatever the set-up goes on to acquire is still torn down. */
-  #timeOut(ready: Promise<void>): never {
-    const error = new TimeoutError(this.spec.timeout, REMEDY);
+  #giveUp(ready: Promise<void>, error: TimeoutError): Promise<void> {
     this.abort(error);
-    this.#late = ready
+    const ended = ready
       .catch((late: unknown) => {
         const isAbort = late === error || (late as Error | undefined)?.name === 'AbortError';
         if (!isAbort) this.#report(`Set-up of ${this.#subject} failed after it had timed out`, late);
       })
       .then(async () => {
-        this.#late = undefined;
-        if (this.#closed) await perform(this.#unwind());
+        this.#setUp = { name: 'failed', failure: this.failure as Thrown };
+        if (this.#state.name === 'closed') await perform(this.#unwind());
       });
-    this.scope.lateWork.track(this.#late, this.spec.timeout, `the set-up of ${this.#subject}`);
-    throw error;
+    this.scope.lateWork.track(ended, this.spec.timeout, `the set-up of ${this.#subject}`);
+    return ended;
   }
 
   provide(value: unknown): Promise<void> {
-    if (this.context ?? (this.#settled && !this.#late)) {
+    const { name } = this.#setUp;
+    if (this.context ?? (name === 'ready' || name === 'failed')) {
       throw new UsageError(
         'request.provide() hands over the value of a fixture, once, while that is being set up.',
       );
@@ -199,7 +237,7 @@ export class Instance implements ReadyValue {
 
   defer(teardown: () => unknown): void {
     this.#teardowns.push(teardown);
-    if (!this.#closed) return;
+    if (this.#state.name !== 'closed') return;
     // Too late to keep the order, but not to release the resource.
     this.scope.lateWork.track(Promise.resolve(perform(this.#unwind())), this.spec.timeout, this.#subject);
     if (this.#abortReason) return;
@@ -241,12 +279,11 @@ export class Instance implements ReadyValue {
 
   /** Tears down its dependants, then itself, once. Errors go to the scope of the fixture they belong to. */
   *close(): Work {
-    if (!this.closing) {
-      this.closing = true;
-      const outcome = perform(this.#close());
-      if (outcome) this.closing = outcome;
+    if (!('setUp' in this.#state)) {
+      const closing: State = (this.#state = { name: 'closing', setUp: this.#state });
+      closing.done = perform(this.#close()) ?? undefined;
     }
-    if (this.closing !== true) yield this.closing;
+    if (this.#state.name === 'closing' && this.#state.done) yield this.#state.done;
   }
 
   *#close(): Work {
@@ -254,13 +291,14 @@ export class Instance implements ReadyValue {
       this.abort(new Error('The fixture is no longer needed.'));
       yield this.pending;
     }
-    if (this.#late) yield atMost(this.#late, LATE_SET_UP_GRACE);
+    const setUp = this.#setUp;
+    if (setUp.name === 'timed-out') yield atMost(setUp.late, LATE_SET_UP_GRACE);
     if (this.#dependants?.size) {
       for (const dependant of [...this.#dependants].reverse()) yield* dependant.close();
     }
     const started = this.scope.observer ? performance.now() : 0;
     yield* this.#unwind();
-    this.#closed = true;
+    this.#state = { name: 'closed', setUp: this.#setUp };
     for (const parent of this.#parents ?? []) parent.#dependants?.delete(this);
     this.scope.removed(this, started);
   }

@@ -101,7 +101,7 @@ export class Scope {
     let rechecked = false;
     for (;;) {
       const known = (variants.get(spec.definition) ?? []).filter((each) => each.spec.name === spec.name);
-      const match = known.find((each) => each.specKey === key && !each.closing);
+      const match = known.find((each) => each.specKey === key && !each.isGoing);
       if (match?.asked && !match.pending && !rechecked) {
         rechecked = true;
         yield* this.#askAgain(match, spec);
@@ -111,7 +111,7 @@ export class Scope {
       // A variant that a concurrent test holds stays up beside the new one.
       const outgoing =
         match ??
-        known.find((each) => each.closing !== undefined || (!this.keepsVariants && each.users === 0));
+        known.find((each) => each.isGoing || (!this.keepsVariants && each.users === 0));
       if (!outgoing) break;
       yield* outgoing.close();
       this.#forget(outgoing);

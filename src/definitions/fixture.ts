@@ -40,9 +40,9 @@ export interface Definition {
   readonly dependencies: readonly Dependency[];
   readonly timeout: number | undefined;
   /** Held by every test that needs it. */
-  readonly locks: readonly Lock[];
+  readonly locks?: readonly Lock[];
   /** Whether it stays up between runs of watch mode. */
-  readonly keepAlive: boolean;
+  readonly keepAlive?: boolean;
   readonly description: string | undefined;
   readonly fn: UserFunction | undefined;
   readonly site: Site;
