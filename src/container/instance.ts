@@ -160,7 +160,11 @@ export class Instance implements ReadyValue {
       running.then(resolve, reject);
       if (this.context) resolve();
     });
-    const pending = limited(ready.then(() => undefined), this.spec.timeout, () => new TimeoutError(this.spec.timeout, REMEDY)).then(
+    const pending = limited(
+      ready.then(() => undefined),
+      this.spec.timeout,
+      () => new TimeoutError(this.spec.timeout, REMEDY),
+    ).then(
       (error) => (error ? settle({ error }, this.#giveUp(ready, error)) : settle()),
       (error: unknown) => settle({ error }),
     );

@@ -13,6 +13,10 @@ export interface FixtureEvent {
   readonly uses: readonly string[];
   readonly place: string;
   readonly failed: boolean;
+  /** The same for one instance's set-up and teardown. It is unique within a process. */
+  readonly instance: number;
+  /** In milliseconds since the epoch. */
+  readonly startedAt: number;
   readonly milliseconds: number;
 }
 
@@ -110,8 +114,7 @@ export class Scope {
       if (match && !(spec.retry && match.failure)) return match;
       // A variant that a concurrent test holds stays up beside the new one.
       const outgoing =
-        match ??
-        known.find((each) => each.isGoing || (!this.keepsVariants && each.users === 0));
+        match ?? known.find((each) => each.isGoing || (!this.keepsVariants && each.users === 0));
       if (!outgoing) break;
       yield* outgoing.close();
       this.#forget(outgoing);
@@ -158,7 +161,7 @@ export class Scope {
       );
   }
 
-  #observe(phase: FixtureEvent['phase'], { spec, failure }: Instance, started: number): void {
+  #observe(phase: FixtureEvent['phase'], { id: instance, spec, failure }: Instance, started: number): void {
     const { name, definition, row, inputs } = spec;
     // `tmpPathFactory` holds nothing, and each sandbox has its own, which would show as so many set-ups.
     if (!name || (definition.scope === 'session' && !isShared(definition))) return;
@@ -170,6 +173,8 @@ export class Scope {
       uses: [...inputs.keys()],
       place: String(definition.site),
       failed: failure !== undefined,
+      instance,
+      startedAt: performance.timeOrigin + started,
       milliseconds: performance.now() - started,
     });
   }

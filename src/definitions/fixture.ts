@@ -52,7 +52,18 @@ export interface Definition {
 
 type Options = Readonly<Record<string, unknown>>;
 
-const OPTIONS = ['scope', 'autouse', 'params', 'ids', 'defaults', 'use', 'timeout', 'lock', 'keepAlive', 'description'];
+const OPTIONS = [
+  'scope',
+  'autouse',
+  'params',
+  'ids',
+  'defaults',
+  'use',
+  'timeout',
+  'lock',
+  'keepAlive',
+  'description',
+];
 const FOREIGN_SCOPES = new Map<unknown, ScopeName>([
   ['function', 'test'],
   ['class', 'describe'],
@@ -104,7 +115,8 @@ function findProblem(name: string | RegExp, options: Options, fn: unknown): stri
     return `timeout must be a positive number of milliseconds, but is ${show(timeout)}.`;
   }
   const { lock, keepAlive = false, description = '' } = options;
-  if (!readLocks(lock)) return `lock must be a name, { name, shared } or an array of those, but is ${show(lock)}.`;
+  if (!readLocks(lock))
+    return `lock must be a name, { name, shared } or an array of those, but is ${show(lock)}.`;
   if (typeof keepAlive !== 'boolean') return `keepAlive must be true or false, but is ${show(keepAlive)}.`;
   if (keepAlive && scope !== 'session') {
     return `Only a session fixture can be kept alive, and its scope is "${scope}". Add scope: 'session', or remove keepAlive.`;

@@ -9,7 +9,10 @@ export interface Lock {
 function readLock(given: unknown): Lock | undefined {
   const { name, shared = false, ...others } = isPlainObject(given) ? given : { name: given };
   const isValid =
-    typeof name === 'string' && name !== '' && typeof shared === 'boolean' && Object.keys(others).length === 0;
+    typeof name === 'string' &&
+    name !== '' &&
+    typeof shared === 'boolean' &&
+    Object.keys(others).length === 0;
   return isValid ? { name, shared } : undefined;
 }
 
