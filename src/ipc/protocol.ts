@@ -5,6 +5,7 @@
 import { randomBytes } from 'node:crypto';
 import os from 'node:os';
 import path from 'node:path';
+import type { Lock } from '../definitions/lock';
 import type { Address } from '../lifecycle/registry';
 import type { Note, TraceEvent } from '../lifecycle/report';
 import type { GlobalConfig, ProjectConfig } from '../internals/jest-types';
@@ -16,6 +17,8 @@ export const RUN_KEY = 'fixturePresetRun';
 export const JOIN_EVENT = 'fixture-preset-join';
 /** How long past the longest time limit a process may be silent before it counts as stuck. */
 export const SILENCE_MARGIN = 2000;
+
+export const STOPPED = 'The run was stopped.';
 
 export interface Run {
   readonly rootDir: string;
@@ -67,7 +70,13 @@ export interface Closing {
   readonly trace: TraceEvent[];
 }
 
-export interface CoordinatorMethods {
+export interface LockMethods {
+  /** Resolves once all of `locks` are held. The caller chooses `id`, so that it can also give up waiting. */
+  lock(claim: { id: number; locks: readonly Lock[] }): Promise<void>;
+  unlock(id: number): void;
+}
+
+export interface CoordinatorMethods extends LockMethods {
   project(id: string): Project;
   /** Starts the process for session fixtures if need be. */
   session(projectId: string): Promise<{ address: string; key: string }>;

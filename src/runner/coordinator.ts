@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { removeFolder } from '../builtins/run-folder';
 import type { GlobalConfig, ProjectConfig } from '../internals/jest-types';
 import { Channel } from '../ipc/channel';
+import { type LockAccount, LockTable } from '../ipc/lock-table';
 import {
   type Closing,
   type CoordinatorMethods,
@@ -32,6 +33,7 @@ function keyOf(config: ProjectConfig): string {
 export class Coordinator {
   readonly #closing: Closing = { failures: [], notes: [], trace: [] };
   readonly #workers = new Set<Channel<WorkerMethods>>();
+  readonly #locks = new LockTable();
   readonly #start: { cwd: string; env: NodeJS.ProcessEnv };
   #local: WorkerState | undefined;
   #session: Session.SessionProcess | undefined;
@@ -52,7 +54,7 @@ export class Coordinator {
 
   /** `guard` is called before the first fixture is set up. */
   hostInBand(guard: () => void): void {
-    const methods = this.#methods(() => undefined);
+    const methods = this.#methods(this.#locks.openAccount(), () => undefined);
     const call = (method: keyof CoordinatorMethods, argument: never): Promise<unknown> =>
       Promise.resolve().then((): unknown => methods[method](argument));
     this.#local = WorkerState.inBand(this.run, this.traces, { link: { call } as RunnerLink, guard });
@@ -60,13 +62,15 @@ export class Coordinator {
 
   join(address: string): void {
     let isHolding = false;
+    const locks = this.#locks.openAccount();
     const worker = Channel.connect<WorkerMethods>(
       address,
-      this.#methods((holds) => (isHolding = holds)),
+      this.#methods(locks, (holds) => (isHolding = holds)),
     );
     this.#workers.add(worker);
     void worker.closed.then(() => {
       this.#workers.delete(worker);
+      locks.unlockAll();
       if (isHolding)
         this.#closing.notes.push({
           kind: 'warning',
@@ -77,8 +81,10 @@ export class Coordinator {
     if (this.#isOver) worker.destroy();
   }
 
-  #methods(holding: (isHolding: boolean) => void): CoordinatorMethods {
+  #methods(locks: LockAccount, holding: (isHolding: boolean) => void): CoordinatorMethods {
     return {
+      lock: (claim) => locks.lock(claim),
+      unlock: (id) => locks.unlock(id),
       holding,
       project: (id) => this.#project(id),
       session: (id) => this.#startSession(id),
@@ -138,6 +144,7 @@ export class Coordinator {
     const stopWorkers = async (): Promise<void> => {
       while (this.#workers.size > 0) await Promise.all(Array.from(this.#workers, stop));
     };
+    this.#locks.close();
     await this.#local?.shutDown();
     await stopWorkers();
     if (this.#session) this.#record(await this.#session.finish(patience));

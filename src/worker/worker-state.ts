@@ -2,12 +2,14 @@ import { AsyncResource } from 'node:async_hooks';
 import { isMainThread } from 'node:worker_threads';
 import type { Instance } from '../container/instance';
 import type { InstanceSpec } from '../container/instance-spec';
+import type { Lock } from '../definitions/lock';
 import { UsageError } from '../definitions/usage-error';
 import { perform, wait, type Work } from '../definitions/work';
 import type { Address } from '../lifecycle/registry';
 import type { Suite } from '../lifecycle/suite';
 import { Outbox, printFailures } from '../ipc/outbox';
-import { newRun, type Run } from '../ipc/protocol';
+import { newRun, type Run, STOPPED } from '../ipc/protocol';
+import type * as Locking from './lock-client';
 import type * as Sharing from './shared-fixtures';
 import { delaySignals } from '../ipc/signals';
 import type * as Linking from './runner-link';
@@ -28,6 +30,7 @@ export class WorkerState {
   readonly #outside = new AsyncResource('fixture-preset');
   #link: Linking.RunnerLink | undefined;
   #shared: Sharing.SharedFixtures | undefined;
+  #locks: Locking.LockClient | undefined;
   #isGuarded = false;
   #isReleased = false;
   #isHolding = false;
@@ -134,6 +137,15 @@ export class WorkerState {
     return yield* wait(this.#outside.runInAsyncScope(() => perform(shared.obtain(spec, address, projectId))));
   }
 
+  /** Resolves, once all of `locks` are held, to what releases them. Rejects if the run is stopped first. */
+  lock(locks: readonly Lock[]): Promise<() => void> {
+    if (locks.length === 0) return Promise.resolve(() => undefined);
+    if (this.isStopping) return Promise.reject(new Error(STOPPED));
+    this.guard();
+    this.#locks ??= new (require('./lock-client') as typeof Locking).LockClient(this.#link);
+    return this.#locks.lock(locks);
+  }
+
   #hold(isHolding: boolean): void {
     if (isHolding !== this.#isHolding) this.#link?.call('holding', isHolding).catch(() => undefined);
     this.#isHolding = isHolding;
@@ -143,6 +155,7 @@ export class WorkerState {
   async afterFile(memoryLimit: number | undefined): Promise<void> {
     this.suite = this.announce = undefined;
     if (this.#stopping) return this.#stopping;
+    this.#locks?.unlockAll();
     if (!this.hasRunner) {
       this.#unwatch?.();
       this.#isGuarded = false;
