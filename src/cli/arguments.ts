@@ -74,7 +74,7 @@ export function parseArguments(argv: readonly string[], options: readonly Option
     else if (own === 'nofixtures')
       flags.nofixtures = [...(flags.nofixtures ?? []), ...(value('db,clock').match(/[^\s,]+/g) ?? [])];
     else if (own === 'setup-show') command.setupShow = true;
-    else if (own === 'durations') command.durations = readCount(value('10'));
+    else if (own === 'durations') command.durations = readCount(own, value('10'), 0);
     else if (own === 'help' || own === 'h') command.help = true;
     else if (option) {
       const isNegated = toKebab(option.name) !== own;
@@ -86,7 +86,9 @@ export function parseArguments(argv: readonly string[], options: readonly Option
       const variable = variableOf(option.name);
       const earlier = option.type === 'list' ? command.env[variable] : undefined;
       command.env[variable] = earlier ? `${earlier},${text}` : text;
-    } else if (isJestFlag(token, name)) {
+    } else if (own === 'isolate' || own === 'no-isolate') flags.isolate = own === 'isolate';
+    else if (own === 'repeat') flags.repeat = readCount(own, value('10'), 1);
+    else if (isJestFlag(token, name)) {
       if (name === 'json') command.json = attached !== 'false';
       jestArgs.push(token);
     } else command.unknown.push(name);
@@ -95,10 +97,11 @@ export function parseArguments(argv: readonly string[], options: readonly Option
   return command;
 }
 
-function readCount(text: string): number {
-  return /^\d+$/.test(text)
-    ? Number(text)
-    : fail(`--durations takes a whole number, or 0 for all, but got "${text}".`);
+function readCount(flag: string, text: string, least: 0 | 1): number {
+  if (/^\d+$/.test(text) && Number.isSafeInteger(Number(text)) && Number(text) >= least) return Number(text);
+  return fail(
+    `--${flag} takes a whole number${least === 0 ? ', or 0 for all' : ' from 1 up'}, but got "${text}".`,
+  );
 }
 
 export function unknownFlagError(name: string, options: readonly OptionDeclaration[]): UsageError {

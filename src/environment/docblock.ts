@@ -1,37 +1,44 @@
 import fs from 'node:fs';
 import { parseTerms } from '../definitions/expression';
 import { createMark, type Mark } from '../definitions/mark';
-import { Site } from '../definitions/site';
+import { UsageError } from '../definitions/usage-error';
 import { loadFromJest } from '../internals/installed';
+import { type Pragma, pragmasOf } from '../lifecycle/pragmas';
 
 interface Docblock {
   extract(source: string): string;
   parse(docblock: string): Record<string, string | string[] | undefined>;
 }
 
+function readMarks({ text, site }: Pragma): Mark[] {
+  return parseTerms(text, "the docblock's @marks", site).map(({ name, args, options }) => {
+    if (/^[.:+*-]|[.:]$/.test(name)) {
+      throw new UsageError(
+        `The docblock's @marks has "${name}", which is not the name of a mark. Put prose on a line of its own.`,
+        site,
+      );
+    }
+    return createMark(name, options.length > 0 ? [...args, Object.fromEntries(options)] : args, site);
+  });
+}
+
+/** This pragma is Jest's, so Jest's parser reads it. */
+function readEnvironmentOptions(source: string): object | undefined {
+  if (!source.includes('fixturePreset')) return undefined;
+  const docblock = loadFromJest('jest-docblock') as Docblock;
+  const options = docblock.parse(docblock.extract(source.replace(/^\uFEFF?(#!.*)?/, '')))[
+    'jest-environment-options'
+  ];
+  return typeof options === 'string' ? (JSON.parse(options) as object) : undefined;
+}
+
 /** The marks that `@marks` and `@nofixtures` give a file, and its own `@jest-environment-options`. */
 export function readDocblock(file: string): { marks: Mark[]; environmentOptions?: object } {
   const source = fs.readFileSync(file, 'utf8');
-  if (!/@marks|@nofixtures|fixturePreset/.test(source)) return { marks: [] };
-  const docblock = loadFromJest('jest-docblock') as Docblock;
-  const pragmas = docblock.parse(docblock.extract(source.replace(/^\uFEFF?(#!.*)?/, '')));
-  const siteOf = (pragma: string): Site => {
-    const lines = source.slice(0, source.indexOf(pragma)).split('\n');
-    return new Site({ stack: `    at ${file}:${lines.length}:${(lines.at(-1)?.length ?? 0) + 1}` });
-  };
-
-  const marks = [pragmas.marks ?? []].flat().flatMap((text) => {
-    const site = siteOf('@marks');
-    return parseTerms(text, "the docblock's @marks", site).map(({ name, args, options }) =>
-      createMark(name, options.length > 0 ? [...args, Object.fromEntries(options)] : args, site),
-    );
-  });
-  const optOuts = [pragmas.nofixtures ?? []]
-    .flat()
-    .map((text) => createMark('nofixtures', text.match(/[^\s,]+/g) ?? [], siteOf('@nofixtures')));
-  const options = pragmas['jest-environment-options'];
-  return {
-    marks: [...marks, ...optOuts],
-    environmentOptions: typeof options === 'string' ? (JSON.parse(options) as object) : undefined,
-  };
+  const pragmas = pragmasOf(file, source);
+  const marks = (pragmas.get('marks') ?? []).flatMap(readMarks);
+  const optOuts = (pragmas.get('nofixtures') ?? []).map(({ text, site }) =>
+    createMark('nofixtures', text.match(/[^\s,]+/g) ?? [], site),
+  );
+  return { marks: [...marks, ...optOuts], environmentOptions: readEnvironmentOptions(source) };
 }

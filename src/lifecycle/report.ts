@@ -14,7 +14,7 @@ export interface FileReport {
 
 /** A line of the closing summary. */
 export interface Note {
-  readonly kind: 'skipped' | 'xfailed' | 'xpassed' | 'kept' | 'warning';
+  readonly kind: 'skipped' | 'xfailed' | 'xpassed' | 'flaky' | 'kept' | 'warning';
   readonly text: string;
   readonly test?: string;
   readonly file?: string;

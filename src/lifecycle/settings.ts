@@ -13,6 +13,8 @@ export interface Flags {
   marks?: string | undefined;
   keywords?: string | undefined;
   nofixtures?: string[] | undefined;
+  isolate?: boolean | undefined;
+  repeat?: number | undefined;
   /** Describe the tests instead of running them. */
   view?: ViewName | undefined;
   /** For the `options` view: load only the files that are likely to declare any. */
@@ -35,6 +37,12 @@ export interface Settings {
   readonly declaredMarks: readonly (readonly [string, string | undefined])[];
   readonly strictMarks: boolean;
   readonly xfailStrict: boolean;
+  /** Whether each file has a sandbox of its own. */
+  readonly isolate: boolean;
+  /** Whether compiled code, sources and resolutions are kept between files. */
+  readonly moduleCache: boolean;
+  /** How often `--repeat` runs each test. */
+  readonly repeat: number | undefined;
   readonly usefixtures: readonly string[];
   readonly nofixtures: readonly string[];
   readonly options: Readonly<Record<string, unknown>>;
@@ -53,6 +61,8 @@ const KINDS: Readonly<Record<string, readonly [(value: unknown) => boolean, stri
   ],
   strictMarks: [isBoolean, 'true or false'],
   xfailStrict: [isBoolean, 'true or false'],
+  isolate: [isBoolean, 'true or false'],
+  moduleCache: [isBoolean, 'true or false'],
   usefixtures: [isNames, 'an array of fixture names'],
   nofixtures: [isNames, 'an array of fixture names'],
   options: [isPlainObject, 'an object of option values'],
@@ -106,6 +116,9 @@ export function readSettings(given: unknown, env: Readonly<Record<string, string
     declaredMarks: readDeclaredMarks(settings.marks),
     strictMarks: settings.strictMarks === true,
     xfailStrict: settings.xfailStrict === true,
+    isolate: flags.isolate ?? settings.isolate !== false,
+    moduleCache: settings.moduleCache !== false,
+    repeat: flags.repeat,
     usefixtures: (settings.usefixtures ?? []) as string[],
     nofixtures: flags.nofixtures ?? ((settings.nofixtures ?? []) as string[]),
     options: (settings.options ?? {}) as Record<string, unknown>,

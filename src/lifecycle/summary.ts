@@ -6,6 +6,7 @@ const HEADINGS: readonly (readonly [Note['kind'], string])[] = [
   ['skipped', 'Skipped'],
   ['xfailed', 'Expected failures'],
   ['xpassed', 'Unexpected passes'],
+  ['flaky', 'Flaky'],
   ['kept', 'Temporary folders kept after a failure'],
 ];
 
@@ -25,8 +26,9 @@ export function formatNotes(notes: readonly Note[]): string {
   const lines = HEADINGS.flatMap(([kind, heading]) => {
     const ofKind = notes.filter((note) => note.kind === kind);
     if (ofKind.length === 0) return [];
-    const all = linesOf(ofKind);
-    const shown = kind === 'kept' ? all : all.slice(0, LINES_PER_KIND);
+    // Each flaky test is named, though many have the same story.
+    const all = kind === 'flaky' ? ofKind.flatMap((note) => linesOf([note])).sort() : linesOf(ofKind);
+    const shown = kind === 'kept' || kind === 'flaky' ? all : all.slice(0, LINES_PER_KIND);
     return [
       `${heading} (${ofKind.length}):`,
       ...shown,
