@@ -1,4 +1,4 @@
-import type { Definition, ScopeName } from '../definitions/fixture';
+import { createDefinition, type Definition, type ScopeName } from '../definitions/fixture';
 import { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import { TestView } from '../lifecycle/views';
@@ -48,10 +48,7 @@ const BUILT_INS: Readonly<Record<string, BuiltIn>> = {
 
 export function builtInFixtures(sandbox: Sandbox): Definition[] {
   return Object.entries(BUILT_INS).map(([name, { make, description, scope = 'test', changes }]) => ({
-    name,
-    scope,
-    description,
-    site: Site.builtIn,
+    ...createDefinition(name, { scope, description }, () => undefined, Site.builtIn),
     dependencies: [{ name: 'request' }],
     fn(args): unknown {
       const { request } = args as { request: BuiltInRequest };
@@ -65,12 +62,5 @@ export function builtInFixtures(sandbox: Sandbox): Definition[] {
       }
       return make(sandbox, request);
     },
-    autouse: false,
-    pattern: undefined,
-    params: undefined,
-    ids: undefined,
-    defaults: undefined,
-    timeout: undefined,
-    problem: undefined,
   }));
 }
