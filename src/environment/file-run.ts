@@ -1,12 +1,20 @@
 import type { Circus } from '@jest/types';
 import { Failure } from '../container/failure';
 import { combine } from '../definitions/context-manager';
+import { dropOwnFrames } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import { perform } from '../definitions/work';
+import { keepFromBeingSkipped } from '../internals/circus';
+import { hasLaterHandlers, joinJestHandlers } from '../internals/handlers';
+import type { FileResult } from '../internals/jest-types';
+import { ResetHook } from '../internals/reset-hook';
+import { unsupportedJest } from '../internals/unsupported';
+import { printNow } from '../ipc/outbox';
 import { collect } from '../lifecycle/collect';
 import type * as Listing from '../lifecycle/inventory';
 import type { FileReport, Note } from '../lifecycle/report';
 import { Suite } from '../lifecycle/suite';
+import { formatNotes } from '../lifecycle/summary';
 import type { Case } from '../planning/case';
 import { Level } from '../planning/level';
 import { select } from '../planning/selection';
@@ -20,8 +28,9 @@ import { ExpectState } from '../internals/expect-state';
 import type { FileSetting } from './file-setting';
 import { JestHooks } from './jest-hooks';
 import { loadFile } from './load-file';
+import { dropFromResult } from './own-frames';
 import { createSuiteHost } from './suite-host';
-import { Tree } from './tree';
+import { type Entry, Tree } from './tree';
 
 interface Started {
   readonly state: Circus.State;
@@ -36,9 +45,14 @@ export class FileRun {
   readonly #declaring = new Declaring();
   readonly #report: FileReport = { notes: [] };
   #started: Started | undefined;
+  #resetHook: ResetHook | undefined;
   #events: TestEvents | undefined;
 
-  constructor(private readonly setting: FileSetting) {
+  /** `isWatched`: whether the environment follows Jest's events itself. */
+  constructor(
+    private readonly setting: FileSetting,
+    private readonly isWatched: boolean,
+  ) {
     const { environment, runtime, config, path, worker } = setting;
     const { runFolder, note } = worker.outbox;
     const file = new Level('file', path);
@@ -92,6 +106,15 @@ export class FileRun {
     this.#started = { state, tree, expectState: new ExpectState(globals.expect as { getState(): unknown }) };
   }
 
+  beforeLoading(): void {
+    if (this.#resetHook) return;
+    if (!this.#started)
+      throw unsupportedJest('jest-circus no longer sends its "setup" event to the environment');
+    const { environment, config } = this.setting;
+    this.#resetHook = new ResetHook(this.#started.state.rootDescribeBlock, config);
+    joinJestHandlers(environment.global);
+  }
+
   /** Takes the place of loading the test file. */
   async prepare(): Promise<void> {
     const { registry, bridge, settings } = this.#installed;
@@ -119,14 +142,14 @@ export class FileRun {
 
   /** Works out the cases, and puts them into Jest's tree. */
   async #collect(): Promise<void> {
-    const { globalConfig, config, runtime, worker } = this.setting;
+    const { globalConfig, environment, runtime, worker } = this.setting;
     const { state, tree, expectState } = this.#started as Started;
     const { suite } = this;
     const { marks, keywords, flags } = suite.settings;
 
-    // Jest's own first hook only serves these settings, and each hook makes every test slower.
-    const reset = state.rootDescribeBlock.hooks.shift()?.fn as () => void;
-    const resets = config.resetModules || config.clearMocks || config.resetMocks || config.restoreMocks;
+    const reset = this.#resetHook?.bringForward(this.isWatched || hasLaterHandlers(environment.global), () =>
+      Boolean(tree.caseOf(state.currentlyRunningTest as Entry)?.graph.steps.length),
+    );
     const hooks = new JestHooks(suite, tree);
     const listsOnly = flags.view === 'options' || flags.view === 'fixtures';
     const tests = tree
@@ -148,12 +171,13 @@ export class FileRun {
     const { trace, observer } = worker.outbox;
     const context = {
       suite,
+      setting: this.setting,
       expectState,
       enterTestCode: (): void => runtime.enterTestCode?.(),
       onBody: ({ name, graph }: Case): void =>
         void (observer && trace.push({ phase: 'test', name, uses: graph.names })),
     };
-    this.#events = new TestEvents(context, state, tree, hooks, resets ? reset : undefined);
+    this.#events = new TestEvents(context, state, tree, hooks, reset);
     // Jest sends no further event when it only lists the tests.
     if ('collectTests' in globalConfig && globalConfig.collectTests) await this.#closeBeforeRun();
   }
@@ -181,10 +205,27 @@ export class FileRun {
   async abandon(cause: unknown): Promise<unknown> {
     await perform(this.suite.close());
     const others = (this.#started?.state.unhandledErrors ?? []).filter((error) => error instanceof Failure);
-    return combine([cause, ...others]);
+    return combine([dropOwnFrames(cause), ...others]);
   }
 
-  report(): FileReport {
+  finish(result: FileResult): FileResult {
+    dropFromResult(result, this.setting.config.rootDir);
+    if (result.testExecError) keepFromBeingSkipped(result);
+    const report = this.#takeReport();
+    if (this.setting.worker.hasRunner) result.fixturePreset = report;
+    else printNow(formatNotes(report.notes));
+    return result;
+  }
+
+  /** Tears down what was set up after the file's last event. Jest has its result by now, so errors are thrown. */
+  async close(): Promise<void> {
+    const errors = this.#started?.state.unhandledErrors ?? [];
+    const reported = errors.length;
+    await perform(this.suite.close());
+    if (errors.length > reported) throw combine(errors.slice(reported));
+  }
+
+  #takeReport(): FileReport {
     const { outbox } = this.setting.worker;
     const report = this.#report;
     const file = this.setting.path;

@@ -34,3 +34,9 @@ export function joinJestHandlers(global: object): void {
   const handlers = Reflect.get(global, Symbol.for('EVENT_HANDLERS')) as Handler[] | undefined;
   if (Array.isArray(handlers)) handlers.push(inTurn(handlers.splice(0)));
 }
+
+/** Whether the user's code has called `addEventHandler` of Jest 30 since the handlers were joined. */
+export function hasLaterHandlers(global: object): boolean {
+  const handlers: unknown = Reflect.get(global, Symbol.for('EVENT_HANDLERS'));
+  return Array.isArray(handlers) && handlers.length > 1;
+}

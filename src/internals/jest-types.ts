@@ -1,6 +1,7 @@
 // The parts of Jest's internals that are used here, as they are in 29.7 and 30.
 import type { Circus, Config } from '@jest/types';
 import type { FileReport } from '../lifecycle/report';
+import type { Send } from './case-events';
 
 export type ProjectConfig = Config.ProjectConfig;
 export type GlobalConfig = Config.GlobalConfig;
@@ -34,3 +35,12 @@ export interface FileResult {
   testExecError?: unknown;
   fixturePreset?: FileReport;
 }
+
+export type TestRunner = (
+  globalConfig: GlobalConfig,
+  config: ProjectConfig,
+  environment: Environment,
+  runtime: Runtime,
+  path: string,
+  send?: Send,
+) => Promise<FileResult>;
