@@ -7,8 +7,8 @@ type Compile = (code: string, file: string) => unknown;
 type ModuleFunction = (...args: unknown[]) => unknown;
 
 export interface ModuleCompiler {
-  /** Equal for two compilers if a script of one will do for the other. */
-  readonly signature: string;
+  /** Equal for two compilers if a script that one made of this module will do for the other. */
+  signature(file: string): string;
   /** Jest's own. Its result is of the kind that `instantiate` gives. */
   readonly compile: Compile;
   /** The source and options of a script that stands for the module, with the lines and columns that Jest's has. */
@@ -24,7 +24,6 @@ export interface ModuleCompiler {
 
 type Members = Record<string, unknown>;
 
-const textOf = (owner: Members, name: string): string => String(owner[name]);
 const isNames = (value: unknown): value is string[] =>
   Array.isArray(value) && value.every((name) => typeof name === 'string' && /^[\w$]+$/.test(name));
 
@@ -37,18 +36,10 @@ const KNOWN_OPTIONS = new Set([
   'parsingContext',
 ]);
 
-const checked = new WeakMap<object, boolean>();
-
 function compilesBy(owner: Members, name: string, call: RegExp): boolean {
-  if (!hasMethod(owner, name, 2)) return false;
-  const method = owner[name] as object;
-  if (!checked.has(method)) {
-    const text = textOf(owner, name);
-    const options = Array.from(text.matchAll(/^\s+(\w+): /gm), ([, option = '']) => option);
-    const isKnown = call.test(text) && !/\bscriptSource\s*\+?=[^=]/.test(text);
-    checked.set(method, isKnown && options.every((option) => KNOWN_OPTIONS.has(option)));
-  }
-  return checked.get(method) === true;
+  const text = hasMethod(owner, name, 2) ? String(owner[name]) : '';
+  if (!call.test(text) || /\bscriptSource\s*\+?=[^=]/.test(text)) return false;
+  return Array.from(text.matchAll(/^ +(\w+): /gm)).every(([, option = '']) => KNOWN_OPTIONS.has(option));
 }
 
 /** Makes the next call of a method for `file` give nothing. */
@@ -86,7 +77,7 @@ function functionCompiler(
   // In an array, a module with a stray `});` is the syntax error that it would be as a body.
   const head = `[(function (${parameters.join(', ')}) {\n`;
   return {
-    signature: head,
+    signature: () => head,
     compile: (owner[name] as Compile).bind(owner),
     wrap: (code, filename) => [`${head}${code}\n})]`, { filename, lineOffset: -1 }],
     instantiate(script, context) {
@@ -105,8 +96,10 @@ function scriptCompiler(
   transforms: Map<string, { wrapperLength?: number }>,
 ): ModuleCompiler {
   const wrap = (runtime.wrapCodeInModuleWrapper as (code: string) => string).bind(runtime);
+  const empty = wrap('');
   return {
-    signature: wrap(''),
+    // Jest's own modules get no offset, and a user may load one of them too.
+    signature: (file) => (transforms.has(file) ? empty : `${empty} `),
     compile: (runtime.createScriptFromCode as Compile).bind(runtime),
     wrap: (code, filename) => [
       wrap(code),

@@ -58,7 +58,7 @@ function toScript(
 }
 
 function compileOnce(code: string, file: string, compiler: ModuleCompiler, user: WeakRef<Sandbox>): Compiled {
-  const { signature } = compiler;
+  const signature = compiler.signature(file);
   const known = scripts.get(file);
   if (known?.code === code && known.signature === signature) return known;
   const mayUseJest = MAY_USE_JEST.test(code);
