@@ -42,6 +42,7 @@ export function createPreset(options: PresetOptions = {}): Config.InitialOptions
     testEnvironment: own('environment'),
     testRunner: own('environment/test-runner'),
     runner: own('runner/runner'),
+    runtime: own('runtime/caching-runtime'),
     setupFilesAfterEnv: [own('environment/setup')],
     filter: own('config/conftest-filter'),
     dependencyExtractor: own('config/dependency-extractor'),
