@@ -1,3 +1,4 @@
+import { type Extension, extensionOf } from '../definitions/extension';
 import type { Definition } from '../definitions/fixture';
 import type { Hook, HookName } from '../definitions/hook';
 import type { Mark } from '../definitions/mark';
@@ -10,6 +11,8 @@ export interface Found {
 /**
  * One layer of what a test sees: the built-ins, the setup files, a conftest, the test file or a `describe`.
  * It is filled while files load and read afterwards, when look-ups are remembered.
+ *
+ * A level of the kind `extension` is its parent as the tests of one extended `test` see it.
  */
 export class Level {
   readonly definitions: Definition[] = [];
@@ -19,16 +22,35 @@ export class Level {
 
   readonly #candidates = new Map<string, readonly Found[]>();
   readonly #hooks = new Map<HookName, readonly Hook[]>();
+  #extended: Map<Extension, Level> | undefined;
   #byName: Map<string, Found[]> | undefined;
   #autouse: readonly Definition[] | undefined;
   #prefix: string | undefined;
 
   constructor(
-    readonly kind: 'built-in' | 'setup' | 'conftest' | 'file' | 'describe',
+    readonly kind: 'built-in' | 'setup' | 'conftest' | 'file' | 'describe' | 'extension',
     /** A describe's title, or a file's path. */
     readonly title: string,
     public parent?: Level,
-  ) {}
+    readonly extension?: Extension,
+  ) {
+    if (extension) this.definitions.push(...extension.definitions);
+  }
+
+  /** The level that the code was written in: this one, without any extension. */
+  get written(): Level {
+    return this.extension ? (this.parent as Level) : this;
+  }
+
+  /** This level as the tests and hooks of an extended `test` see it. */
+  extendedBy(extension: Extension | undefined): Level {
+    const { written } = this;
+    if (!extension) return written;
+    let level = (written.#extended ??= new Map<Extension, Level>()).get(extension);
+    if (!level)
+      written.#extended.set(extension, (level = new Level('extension', written.title, written, extension)));
+    return level;
+  }
 
   /** Outermost first. */
   get lineage(): Level[] {
@@ -37,19 +59,27 @@ export class Level {
 
   /** What precedes a test's title in its full name. */
   get prefix(): string {
+    if (this.extension) return this.written.prefix;
     return (this.#prefix ??= this.kind === 'describe' ? `${this.parent?.prefix ?? ''}${this.title} ` : '');
   }
 
   get topBlock(): Level | undefined {
+    if (this.extension) return this.written.topBlock;
     return this.kind === 'describe' ? (this.parent?.topBlock ?? this) : undefined;
   }
 
   /** Outermost first, and in each level as defined. */
   get autouse(): readonly Definition[] {
-    return (this.#autouse ??= [
-      ...(this.parent?.autouse ?? []),
-      ...this.definitions.filter((d) => d.autouse),
-    ]);
+    if (!this.#autouse) {
+      const levels = this.lineage.filter((level) => level !== this || !this.extension);
+      const file = levels.findIndex(({ kind }) => kind === 'file');
+      if (this.extension) levels.splice(file < 0 ? levels.length : file, 0, this);
+      const automatic = levels.flatMap(({ definitions, extension }) =>
+        definitions.filter((definition) => definition.autouse && !extension?.lent.includes(definition)),
+      );
+      this.#autouse = [...new Set(automatic)];
+    }
+    return this.#autouse;
   }
 
   /** The names of all visible fixtures, outermost first. */
@@ -62,14 +92,10 @@ export class Level {
   candidates(name: string): readonly Found[] {
     let found = this.#candidates.get(name);
     if (!found) {
-      const levels = this.lineage.reverse();
-      const patterns = levels
-        .flatMap((level) => level.#defined(''))
-        .filter(({ definition }) => name.search(definition.pattern as RegExp) >= 0);
-      this.#candidates.set(
-        name,
-        (found = [...levels.flatMap((level) => (name ? level.#defined(name) : [])), ...patterns]),
+      const patterns = this.#visible('').filter(
+        ({ definition }) => name.search(definition.pattern as RegExp) >= 0,
       );
+      this.#candidates.set(name, (found = [...(name ? this.#visible(name) : []), ...patterns]));
     }
     return found;
   }
@@ -88,6 +114,13 @@ export class Level {
     return this === other || (this.parent?.isWithin(other) ?? false);
   }
 
+  /** The definitions of a name in this level and those above it, closest first. */
+  #visible(name: string): readonly Found[] {
+    const own = this.#defined(name);
+    const outer = this.parent ? this.parent.#visible(name) : [];
+    return this.extension && own.length > 0 ? withExtension(own, outer) : [...own, ...outer];
+  }
+
   /** This level's own definitions of a name, last first. Patterns are filed under the empty name. */
   #defined(name: string): readonly Found[] {
     if (!this.#byName) {
@@ -99,4 +132,19 @@ export class Level {
     }
     return this.#byName.get(name) ?? [];
   }
+}
+
+/**
+ * An extension's definitions go between the conftests' and the file's. A handle is also defined where
+ * `fixture` was called, and counts once: it must not come before what the extension overrides it with.
+ */
+function withExtension(own: readonly Found[], outer: readonly Found[]): Found[] {
+  const overridden = new Set(own.slice(1).map(({ definition }) => definition));
+  const closer = outer.filter(({ definition, level }) =>
+    level.kind === 'describe'
+      ? !overridden.has(definition)
+      : level.kind === 'file' && !extensionOf(definition),
+  );
+  const all = [...closer, ...own, ...outer];
+  return all.filter((found, at) => all.findIndex(({ definition }) => definition === found.definition) === at);
 }
