@@ -13,12 +13,15 @@ interface JestRuntime extends Runtime {
   requireInternalModule(from: string, name?: string): unknown;
 }
 
-const { default: BaseRuntime } = loadFromJest('jest-runtime') as {
-  default: {
-    new (...args: RuntimeArguments): JestRuntime;
-    createResolver(config: ProjectConfig, moduleMap: unknown): RuntimeArguments[2];
-  };
-};
+interface RuntimeClass<T> {
+  new (...args: RuntimeArguments): T;
+  createResolver(config: ProjectConfig, moduleMap: unknown): RuntimeArguments[2];
+}
+
+interface CachingClass extends RuntimeClass<JestRuntime & { readonly circusStorages: CircusStorages }> {
+  /** The same additions, on a project's own `runtime`. */
+  around(Base: RuntimeClass<JestRuntime>): CachingClass;
+}
 
 const NODE_MODULES = `${path.sep}node_modules${path.sep}`;
 
@@ -58,23 +61,27 @@ function cacheCode(runtime: JestRuntime, args: RuntimeArguments): void {
   });
 }
 
-class CachingRuntime extends BaseRuntime {
-  readonly circusStorages = new CircusStorages();
+function around(Base: RuntimeClass<JestRuntime>): CachingClass {
+  return class CachingRuntime extends Base {
+    static readonly around = around;
 
-  constructor(...args: RuntimeArguments) {
-    const isCaching = areKnownArguments(args) && isWanted(args[0]);
-    super(...(isCaching ? withCaches(args) : args));
-    if (isCaching) cacheCode(this, args);
-  }
+    readonly circusStorages = new CircusStorages();
 
-  override requireInternalModule(from: string, name?: string): unknown {
-    return this.circusStorages.moduleFor(from, name) ?? super.requireInternalModule(from, name);
-  }
+    constructor(...args: RuntimeArguments) {
+      const isCaching = areKnownArguments(args) && isWanted(args[0]);
+      super(...(isCaching ? withCaches(args) : args));
+      if (isCaching) cacheCode(this, args);
+    }
 
-  override teardown(): void {
-    super.teardown();
-    this.circusStorages.disable();
-  }
+    override requireInternalModule(from: string, name?: string): unknown {
+      return this.circusStorages.moduleFor(from, name) ?? super.requireInternalModule(from, name);
+    }
+
+    override teardown(): void {
+      super.teardown();
+      this.circusStorages.disable();
+    }
+  };
 }
 
-export = CachingRuntime;
+export = around((loadFromJest('jest-runtime') as { default: RuntimeClass<JestRuntime> }).default);
