@@ -33,7 +33,8 @@ export class Viewer {
       else if (setupShow && trace.length > 0)
         this.#print([paint.bold(shortPath(event.path)), ...formatTrace(trace, paint)]);
       this.#durations.add(trace);
-    } else if (flags.view) this.#showView();
+    } else if (event.type !== 'end') return;
+    else if (flags.view) this.#showView();
     else {
       this.#durations.add(event.trace);
       if (setupShow) this.#print(formatEnd(event.trace, paint));

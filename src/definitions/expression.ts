@@ -69,12 +69,12 @@ class Parser {
   }
 
   list(): Term[] {
-    const limits = [this.#term()];
+    const terms = [this.#term()];
     while (this.#token.kind !== 'end') {
       this.#accept(',');
-      limits.push(this.#term());
+      terms.push(this.#term());
     }
-    return limits;
+    return terms;
   }
 
   #chain(operator: 'and' | 'or'): Expression {
@@ -170,6 +170,11 @@ export function parseExpression(source: string, dialect: Dialect, origin: string
 /** Reads `slow, key("T-1")`. */
 export function parseTerms(source: string, origin: string, site: Site): Term[] {
   return new Parser(source, 'mark', origin, site).list();
+}
+
+export function termsOf(expression: Expression): Term[] {
+  if (expression.kind === 'term') return [expression];
+  return (expression.kind === 'not' ? [expression.operand] : expression.operands).flatMap(termsOf);
 }
 
 /** A term may be `undefined`, for "not known yet"; so is the answer, if it depends on that term. */

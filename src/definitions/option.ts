@@ -11,9 +11,13 @@ export interface OptionDeclaration {
 }
 
 export interface OptionSources {
+  readonly flags: Readonly<Record<string, string>>;
   readonly env: Readonly<Record<string, string | undefined>>;
   readonly settings: Readonly<Record<string, unknown>>;
 }
+
+/** The names of the options that code outside any test file declares, as `globalSetup` may. */
+export const optionsOutsideSandboxes = new Set<string>();
 
 const BOOLEANS = new Map([
   ...['1', 'true', 'yes', 'on'].map((word) => [word, true] as const),
@@ -28,6 +32,9 @@ export function variableOf(name: string): string {
     .replaceAll('-', '_')
     .toUpperCase()}`;
 }
+
+/** The variables that set an option. `dbUrl` also answers to `FIXTURE_OPTION_DBURL`. */
+export const variablesOf = (name: string): string[] => [variableOf(name), variableOf(name.toLowerCase())];
 
 function typeOf(value: unknown): OptionDeclaration['type'] | undefined {
   if (Array.isArray(value)) return 'list';
@@ -46,6 +53,8 @@ export function declareOption(name: unknown, config: unknown = {}): OptionDeclar
   const unknown = unknownKey(config, ['default', 'description', 'choices'], 'key');
   if (unknown) fail(unknown);
   if (config.choices !== undefined && !Array.isArray(config.choices)) fail('Its choices must be an array.');
+  if (config.description !== undefined && typeof config.description !== 'string')
+    fail('Its description must be a string.');
   const choices = config.choices as unknown[] | undefined;
   const type = typeOf(config.default ?? choices?.[0] ?? '');
   if (!type)
@@ -77,9 +86,11 @@ export function checkOption(option: OptionDeclaration, given: unknown, origin: s
   throw new UsageError(`Option "${name}" cannot be ${show(given)} (from ${origin}).${remedy}`);
 }
 
-export function optionValue(option: OptionDeclaration, { env, settings }: OptionSources): unknown {
+export function optionValue(option: OptionDeclaration, { flags, env, settings }: OptionSources): unknown {
   const { name } = option;
-  const variable = [variableOf(name), variableOf(name.toLowerCase())].find((key) => env[key] !== undefined);
+  const flag = flags[variableOf(name)];
+  if (flag !== undefined) return checkOption(option, flag, `--${name}`);
+  const variable = variablesOf(name).find((key) => env[key] !== undefined);
   if (variable) return checkOption(option, env[variable], variable);
   if (Object.hasOwn(settings, name)) return checkOption(option, settings[name], 'the settings');
   return option.default === undefined ? undefined : checkOption(option, option.default, 'its default');

@@ -22,7 +22,9 @@ export function parseWarningFilter(text: unknown, site: Site): WarningFilter {
   const [given, ...rest] = text.split(':');
   const action = ACTIONS.find((known) => known === given?.trim());
   if (!action) return fail(`the action must be one of ${ACTIONS.join(', ')}`);
-  const category = rest.length > 1 && /^\w*$/.test(rest.at(-1) ?? '') ? (rest.pop() ?? '') : '';
+  while (rest.at(-1) === '' && rest.length > 2) rest.pop();
+  const category = rest.length > 1 && /^\s*\w*\s*$/.test(rest.at(-1) ?? '') ? (rest.pop() ?? '').trim() : '';
+  if (rest.length > 1 && rest[0] === '') return fail('the category must be one word, and nothing follows it');
   try {
     return { action, message: new RegExp(`^(?:${rest.join(':')})`, 'i'), category };
   } catch {
@@ -37,6 +39,9 @@ export function actionFor(
   category: string,
 ): WarningFilter['action'] {
   const matches = (filter: WarningFilter): boolean =>
-    ['', 'Warning', category].includes(filter.category) && filter.message.test(message);
+    ['', 'Warning', category].includes(filter.category) &&
+    // With one colon too few, a category stands where the message does.
+    (filter.message.test(message) ||
+      (filter.category === '' && filter.message.source === `^(?:${category})`));
   return filters.find(matches)?.action ?? 'default';
 }

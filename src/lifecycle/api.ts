@@ -1,7 +1,7 @@
 import { contextManager, type Entered } from '../definitions/context-manager';
 import { createFixture } from '../definitions/fixture';
 import { createHook } from '../definitions/hook';
-import { declareOption, optionValue } from '../definitions/option';
+import { declareOption, optionsOutsideSandboxes, optionValue, variableOf } from '../definitions/option';
 import { createOutcomes } from '../definitions/outcome';
 import { createParam } from '../definitions/param';
 import type { Site } from '../definitions/site';
@@ -9,7 +9,7 @@ import { UsageError } from '../definitions/usage-error';
 import { createMarkFactory } from '../planning/mark-rules';
 import type * as Opening from './open-fixture';
 import type { Registry } from './registry';
-import type { Settings } from './settings';
+import { readFlags, type Settings } from './settings';
 
 export interface ApiHost {
   readonly registry: Registry;
@@ -18,6 +18,8 @@ export interface ApiHost {
   /** Whether the test runner has a flag of this name. */
   isRunnerFlag(name: string): boolean;
   noteUnexpectedPass(reason: string, site: Site): void;
+  /** Adds a warning to the closing summary. There is none outside a sandbox. */
+  readonly warn?: (text: string) => void;
   openContext(): Opening.OpenContext;
 }
 
@@ -33,7 +35,7 @@ export function createApi(host: ApiHost): EngineApi {
     fixture: createFixture((definition) => registry.addFixture(definition)),
     mark: createMarkFactory(registry.rules, (marks) => registry.addMarks(marks)),
     param: createParam(),
-    hook: (name: unknown, fn: unknown): void => registry.addHook(createHook(name, fn)),
+    hook: (...args: unknown[]): void => registry.addHook(createHook(args, (text) => host.warn?.(text))),
     option(name: unknown, config: unknown): unknown {
       const option = declareOption(name, config);
       if (host.isRunnerFlag(option.name)) {
@@ -41,8 +43,17 @@ export function createApi(host: ApiHost): EngineApi {
           `Option "${option.name}" has the name of a flag of Jest or fixture-preset. Rename the option.`,
         );
       }
+      const { options: flags = {}, taken = [] } = readFlags(env);
+      const flag = taken.find((each) => variableOf(each) === variableOf(option.name));
+      if (flag) {
+        throw new UsageError(
+          `--${flag} was taken as a flag of fixture-preset, which found no option of that name in the project's own ` +
+            `files. To give the option "${option.name}" a value, set ${variableOf(option.name)}.`,
+        );
+      }
       registry.options.set(option.name, option);
-      return optionValue(option, { env, settings: settings.options });
+      if (!host.warn) optionsOutsideSandboxes.add(option.name);
+      return optionValue(option, { flags, env, settings: settings.options });
     },
     ...createOutcomes({
       get running(): boolean {

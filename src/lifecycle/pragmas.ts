@@ -55,29 +55,25 @@ export function linesOfComment(comment: string, start: number): CommentLine[] {
 
 /** The comments before the first statement, and where that statement starts. */
 export function readHeader(source: string): { lines: CommentLine[]; end: number } {
-  let lines: CommentLine[] = [];
+  const lines: CommentLine[] = [];
   let end = 0;
+  let endOfLineComment: number | undefined;
   LEADING.lastIndex = 0;
   for (let match = LEADING.exec(source); match; match = LEADING.exec(source)) {
-    const comment = match[2];
-    if (comment) {
-      const continues =
-        comment.startsWith('//') && /\/\/.*(\r\n|[\n\r])[ \t]*$/.test(lastTwoLines(source, end));
-      lines = lines.concat(
-        linesOfComment(comment, end).map((line) => (continues ? { ...line, continues } : line)),
-      );
-    }
+    const { 2: comment, index } = match;
     end = LEADING.lastIndex;
+    if (!comment) continue;
+    const isLineComment = comment.startsWith('//');
+    // Line comments directly below each other read as one.
+    const continues =
+      isLineComment &&
+      endOfLineComment !== undefined &&
+      source.slice(endOfLineComment, index).split(LINE_END).length === 2;
+    for (const line of linesOfComment(comment, index)) lines.push(continues ? { ...line, continues } : line);
+    endOfLineComment = isLineComment ? end : undefined;
   }
   return { lines, end };
 }
-
-const lastTwoLines = (source: string, end: number): string =>
-  source
-    .slice(Math.max(0, end - 1000), end)
-    .split(LINE_END)
-    .slice(-2)
-    .join('\n');
 
 /** The `@words` of a line, each with the text up to the next one. */
 export function tagsOf({ text, offset }: CommentLine): { word: string; text: string; offset: number }[] {

@@ -1,7 +1,12 @@
+import { threadId } from 'node:worker_threads';
 import type { FixtureEvent } from '../container/scope';
 import type { ScopeName } from '../definitions/fixture';
 import type { OptionDeclaration } from '../definitions/option';
 import type { Selection } from '../planning/selection';
+import type { ReportedFile } from './report-format';
+
+/** Tells the lanes of the timeline apart. */
+export const THIS_PROCESS = `${process.pid}.${threadId}`;
 
 /** Plain data, to cross from a worker to the process that prints it. */
 export interface FileReport {
@@ -10,6 +15,31 @@ export interface FileReport {
   matched?: (keyof Selection)[];
   trace?: TraceEvent[];
   inventory?: Inventory;
+  known?: KnownNames;
+  leftOut?: LeftOut;
+  records?: FileRecords;
+}
+
+/** A list is there only if an input of the run can mention such a name. */
+export interface KnownNames {
+  options: string[];
+  fixtures?: string[];
+  declaredMarks?: string[];
+  usedMarks?: string[];
+  parameters?: string[];
+  /** The words of `-k` that a name here has. */
+  keywords?: string[];
+}
+
+/** The cases whose earlier failures still count. */
+export interface LeftOut {
+  readonly names: readonly string[];
+  /** The tests among them whose rows were not worked out. */
+  readonly unexpanded: readonly string[];
+}
+
+export interface FileRecords extends Pick<ReportedFile, 'cases' | 'annotations' | 'attachments'> {
+  readonly process: string;
 }
 
 /** A line of the closing summary. */
@@ -21,7 +51,8 @@ export interface Note {
 }
 
 export type TraceEvent =
-  FixtureEvent | { readonly phase: 'test'; readonly name: string; readonly uses: readonly string[] };
+  | (FixtureEvent & { readonly process?: string })
+  | { readonly phase: 'test'; readonly name: string; readonly uses: readonly string[] };
 
 export interface FixtureEntry {
   readonly name: string;

@@ -10,17 +10,27 @@ export const FLAGS_VARIABLE = 'FIXTURE_PRESET_FLAGS';
 export type ViewName = 'options' | 'fixtures' | 'markers' | 'collect-only' | 'setup-plan' | 'graph';
 
 export interface Flags {
+  /** Jest's main process, in the run that these flags are for. */
+  pid?: number | undefined;
   marks?: string | undefined;
   keywords?: string | undefined;
   nofixtures?: string[] | undefined;
   isolate?: boolean | undefined;
   repeat?: number | undefined;
+  /** `--last-failed` or `--failed-first`. */
+  rerun?: 'only' | 'first' | undefined;
+  /** The values of the project's options, as they were typed, by the names of their variables. */
+  options?: Record<string, string> | undefined;
+  /** The flags that were taken as ours, though an option may have their name. */
+  taken?: string[] | undefined;
   /** Describe the tests instead of running them. */
   view?: ViewName | undefined;
   /** For the `options` view: load only the files that are likely to declare any. */
   quick?: boolean | undefined;
   /** Record set-ups and teardowns. */
   trace?: boolean | undefined;
+  /** Record each case, for a report. */
+  report?: boolean | undefined;
 }
 
 export interface Filter {
@@ -48,7 +58,7 @@ export interface Settings {
   readonly options: Readonly<Record<string, unknown>>;
 }
 
-const PLACE = 'testEnvironmentOptions.fixturePreset';
+export const SETTINGS_PLACE = 'testEnvironmentOptions.fixturePreset';
 const isString = (value: unknown): value is string => typeof value === 'string';
 const isNames = (value: unknown): boolean => Array.isArray(value) && value.every(isString);
 const isBoolean = (value: unknown): boolean => typeof value === 'boolean';
@@ -68,12 +78,14 @@ const KINDS: Readonly<Record<string, readonly [(value: unknown) => boolean, stri
   options: [isPlainObject, 'an object of option values'],
 };
 
+export const SETTING_NAMES = Object.keys(KINDS);
+
 function validated(given: unknown): Record<string, unknown> {
   const fail = (cause: string): never => {
-    throw new UsageError(`${PLACE} in the Jest configuration is not valid. ${cause}`, Site.builtIn);
+    throw new UsageError(`${SETTINGS_PLACE} in the Jest configuration is not valid. ${cause}`, Site.builtIn);
   };
   if (!isPlainObject(given)) return fail(`It must be an object, but is ${show(given)}.`);
-  const unknown = unknownKey(given, Object.keys(KINDS), 'setting');
+  const unknown = unknownKey(given, SETTING_NAMES, 'setting');
   if (unknown) fail(unknown);
   for (const [key, [accepts, expected]] of Object.entries(KINDS)) {
     if (given[key] !== undefined && !accepts(given[key]))
@@ -110,7 +122,7 @@ export function readSettings(given: unknown, env: Readonly<Record<string, string
     marks: readFilter('mark', {
       '-m': flags.marks,
       FIXTURE_MARKS: env.FIXTURE_MARKS,
-      [`${PLACE}.marks`]: settings.marks,
+      [`${SETTINGS_PLACE}.marks`]: settings.marks,
     }),
     keywords: readFilter('keyword', { '-k': flags.keywords }),
     declaredMarks: readDeclaredMarks(settings.marks),

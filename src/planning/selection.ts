@@ -5,7 +5,7 @@ import { type Case, paramsOf } from './case';
 import { BUILT_IN_MARKS } from './mark-rules';
 
 /** `*` stands for any text. No regular expression is built, so no pattern is slow. */
-function matchesGlob(pattern: string, name: string): boolean {
+export function matchesGlob(pattern: string, name: string): boolean {
   const [first = '', ...parts] = pattern.split('*');
   const last = parts.pop();
   if (last === undefined) return pattern === name;
@@ -22,7 +22,10 @@ function matchesGlob(pattern: string, name: string): boolean {
 const hasEntries = (term: Term, values: Readonly<Record<string, unknown>>): boolean =>
   term.options.every(([key, value]) => Object.hasOwn(values, key) && values[key] === value);
 
-const isOnParameters = (term: Term): boolean => term.name === 'param' && term.options.length > 0;
+export const hasKeyword = (name: string, term: Term): boolean =>
+  name.toLowerCase().includes(term.name.toLowerCase());
+
+export const isOnParameters = (term: Term): boolean => term.name === 'param' && term.options.length > 0;
 
 function hasMark(term: Term, marks: readonly Mark[]): boolean {
   return marks.some(
@@ -121,11 +124,7 @@ export function select(
     });
   }
   if (keywords) {
-    filters.set(
-      'keywords',
-      ({ name }) =>
-        evaluate(keywords, (term) => name.toLowerCase().includes(term.name.toLowerCase())) === true,
-    );
+    filters.set('keywords', ({ name }) => evaluate(keywords, (term) => hasKeyword(name, term)) === true);
   }
   if (namePattern) filters.set('namePattern', namePatternFilter(namePattern));
 

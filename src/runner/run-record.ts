@@ -1,0 +1,124 @@
+import path from 'node:path';
+import type { GlobalConfig } from '../internals/jest-types';
+import { findConftests } from '../lifecycle/conftests';
+import type { FileReport, Note } from '../lifecycle/report';
+import { type Flags, readFlags, readSettings, SETTINGS_PLACE } from '../lifecycle/settings';
+import { filesToRerun, recordFailures } from './failure-record';
+import { InputCheck } from './input-check';
+import { checkPragmas } from './pragma-check';
+import { type JestResult, type ProjectFile, type RunEvent, runEvents } from './run-events';
+import { dropInheritedFlags } from './run-flags';
+
+const publish = (event: RunEvent): void => runEvents.publish(event);
+
+function leavesFilesOut({ nonFlagArgs, shard, onlyChanged, onlyFailures, watchAll }: GlobalConfig): boolean {
+  return nonFlagArgs.length > 0 || shard !== undefined || onlyChanged || onlyFailures || watchAll;
+}
+
+/** What a run leaves behind: its failures for the next one, its events for the reports, and word of ignored inputs. */
+export class RunRecord<File extends ProjectFile = ProjectFile> {
+  /** The files to run, in order. */
+  readonly files: File[];
+  readonly #flags: Flags;
+  readonly #check: InputCheck;
+  readonly #warnings: string[] = [];
+  readonly #paths: Set<string>;
+  readonly #folders = new Set<string>();
+  readonly #conftests = new Set<string>();
+  #hasSelected = false;
+
+  constructor(
+    private readonly globalConfig: GlobalConfig,
+    files: readonly File[],
+  ) {
+    dropInheritedFlags();
+    this.#flags = readFlags(process.env);
+    const { rerun } = this.#flags;
+    const failed = rerun && filesToRerun(files, rerun);
+    if (rerun === 'only' && !failed)
+      this.#warnings.push('No failure is recorded for these files, so --last-failed selects everything.');
+    this.files = failed ?? [...files];
+    this.#paths = new Set(this.files.map((file) => file.path));
+    this.#check = new InputCheck(leavesFilesOut(globalConfig) || this.files.length < files.length);
+    publish({ type: 'begin', globalConfig });
+  }
+
+  /** Call it with all that Jest is about to hear of: a file's result, or `{ error }` for a failed file or run. */
+  add(file: ProjectFile, outcome: object, report?: FileReport): void {
+    const result = (
+      'testResults' in outcome
+        ? outcome
+        : { testResults: [], testExecError: Reflect.get(outcome, 'error') as unknown }
+    ) as JestResult;
+    if (report?.known) this.#check.add(report.known);
+    if (this.#paths.has(file.path)) {
+      this.#checkPragmas(file);
+      this.#hasSelected ||= !report?.leftOut || report.leftOut.names.length < result.testResults.length;
+      if (!this.#flags.view && !Reflect.get(this.globalConfig, 'collectTests'))
+        this.#recordFailures(file, result, report);
+    }
+    for (const { name, attachments } of report?.records
+      ? [{ ...report.records, name: '' }, ...report.records.cases]
+      : []) {
+      for (const { name: attachment, omitted, path: linked } of attachments) {
+        if (omitted)
+          this.#warnings.push(
+            `Attachment "${attachment}"${name && ` of "${name}"`} is ${linked ? 'only linked from' : 'left out of'} the reports: ${omitted}.`,
+          );
+      }
+    }
+    publish({ type: 'result', file, result, report });
+  }
+
+  #recordFailures(file: ProjectFile, result: JestResult, report: FileReport | undefined): void {
+    const { marks, keywords, rerun } = this.#flags;
+    const filter = this.globalConfig.testNamePattern || marks || keywords || process.env.FIXTURE_MARKS;
+    try {
+      recordFailures(file, result, report?.leftOut, Boolean(filter) && rerun !== 'only');
+    } catch (error) {
+      const { code = 'error' } = error as NodeJS.ErrnoException;
+      this.#warnings.push(
+        `The failures could not be recorded for --last-failed: ${code} in ${file.context.config.cacheDirectory}.`,
+      );
+    }
+  }
+
+  #checkPragmas({ path: file, context: { config } }: ProjectFile): void {
+    const folder = `${config.rootDir}\0${path.dirname(file)}`;
+    try {
+      this.#warnings.push(...checkPragmas(file, 'test file'));
+      if (this.#folders.size === this.#folders.add(folder).size) return;
+      for (const conftest of findConftests(config.rootDir, file)) {
+        if (this.#conftests.size < this.#conftests.add(conftest).size)
+          this.#warnings.push(...checkPragmas(conftest, 'conftest'));
+      }
+    } catch {
+      // Whatever keeps these files from being found or read has failed the test file.
+    }
+  }
+
+  /** What to say at the end. `sawAll`: whether every file was collected, so that a name that none knows is wrong. */
+  review(sawAll: boolean): { notes: Note[]; errors: string[] } {
+    const check = this.#check;
+    const configs = new Set(this.files.map(({ context }) => context.config));
+    for (const { testEnvironmentOptions } of configs) check.checkEnvironmentOptions(testEnvironmentOptions);
+    if (sawAll && this.#flags.view !== 'options') {
+      for (const { testEnvironmentOptions } of configs)
+        check.checkSettings(readSettings(testEnvironmentOptions.fixturePreset, process.env));
+      check.checkVariables(Object.keys(process.env));
+      if (this.#flags.rerun === 'only' && !this.#hasSelected)
+        this.#warnings.push(
+          `--last-failed selects nothing: a filter, a hook or ${SETTINGS_PLACE}.marks deselects the cases that failed.`,
+        );
+    }
+    return {
+      notes: [...this.#warnings, ...check.warnings].map((text) => ({ kind: 'warning', text })),
+      errors: [...new Set(check.errors)],
+    };
+  }
+
+  /** Call it last. If the run was `stopped`, give the errors that Jest will not hear of. */
+  done(isComplete: boolean, stopped: boolean, errors: readonly string[] = []): void {
+    publish({ type: 'done', isComplete, stopped, errors });
+  }
+}
