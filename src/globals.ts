@@ -17,6 +17,8 @@ declare global {
     interface DoneCallback extends Api.FixtureContext {}
 
     interface It {
+      /** A new `test`, whose tests and hooks see more fixtures. */
+      readonly extend: Api.TestApi['extend'];
       <Named = unknown>(
         name: string,
         fn: (fixtures: DoneCallback & Named, done: DoneCallback) => unknown,

@@ -18,6 +18,7 @@ export type {
   TmpPathFactory,
 } from './types/built-ins';
 export type { FixtureContext, Fixtures, FixturesOf } from './types/context';
+export type { Use } from './types/entry';
 export type { Fixture, FixtureOptions, Remote } from './types/fixture';
 export type { CollectedTest, GeneratingTest, TestInfo } from './types/hook';
 export type { CustomMark, Mark, MarkList, Marks, XfailOptions } from './types/mark';
@@ -31,7 +32,7 @@ export type {
   TestNode,
   TestResult,
 } from './types/request';
-export type { DoneCallback } from './types/test';
+export type { ContextOf, DoneCallback, TestApi } from './types/test';
 
 /**
  * Defines a fixture for the tests of this conftest, file or `describe`, and returns its handle.
@@ -94,7 +95,7 @@ export const contextManager = api.contextManager as <Args extends unknown[], Val
   ) => Generator<Value, unknown, undefined> | AsyncGenerator<Value, unknown, undefined>,
 ) => (...args: Args) => ContextManager<Value>;
 
-/** Jest's `test`, which also takes marks after the title, and fixtures by destructuring. */
+/** Jest's `test`, which also takes marks after the title, and fixtures by destructuring. `test.extend` adds fixtures. */
 export const test = api.test as TestApi;
 
 /** Another name for {@link test}. */

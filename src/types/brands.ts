@@ -4,6 +4,7 @@ export declare const PROVIDES: unique symbol;
 export declare const ROW: unique symbol;
 export declare const REFERENCE: unique symbol;
 export declare const PROVIDED: unique symbol;
+export declare const OWN: unique symbol;
 
 /** Anything, with the hint that an array literal is to be read as a tuple. */
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- `unknown` would swallow the hint

@@ -26,6 +26,11 @@ export type FixtureContext<Local = unknown, Request = FixtureRequest> = Omit<
   Omit<Fixtures, keyof Local> &
   Local & { request: Request };
 
+/** The members of both, and for a name in both, that of `Top`. Without an overlap it stays flat, however long a chain. */
+export type Overlay<Base, Top> = [keyof Base & keyof Top] extends [never]
+  ? Base & Top
+  : Omit<Base, keyof Top> & Top;
+
 /** A known fixture's name, which editors complete, or any other. */
 export type FixtureName = keyof Fixtures | keyof BuiltInFixtures | (string & NonNullable<unknown>);
 

@@ -1,10 +1,10 @@
 import type { PROVIDED, VALUE } from './brands';
-import type { FixtureContext, FixtureKey, HandlesIn } from './context';
+import type { FixtureContext, FixtureKey, HandlesIn, Overlay } from './context';
 import type { Mark } from './mark';
 import type { Ids, Resolved, Rows } from './param';
 import type { FixtureRequest, FixtureScope } from './request';
 
-type AnyOptions = Readonly<Record<string, unknown>>;
+export type AnyOptions = Readonly<Record<string, unknown>>;
 
 /** The value that a fixture's function yields, returns or provides. */
 export type Made<Result> = 0 extends 1 & Result
@@ -40,7 +40,10 @@ export type Remote<Value> = Value extends
   ? RemoteMember<Value>
   : { readonly [Key in keyof Value]: RemoteMember<Value[Key]> };
 
-type InScope<Value, Scope> = [Scope] extends ['session'] ? Remote<Value> : Value;
+export type InScope<Value, Scope> = [Scope] extends ['session'] ? Remote<Value> : Value;
+
+/** A name that tests hold while they run. They never overlap, unless all hold it `shared`. */
+export type FixtureLock = string | { readonly name: string; readonly shared?: boolean };
 
 /** The options of {@link fixture}. */
 export interface FixtureOptions<
@@ -49,13 +52,14 @@ export interface FixtureOptions<
   Defaults = AnyOptions,
   Use extends readonly FixtureKey[] = readonly FixtureKey[],
   Named = unknown,
+  Local = unknown,
 > {
   /** How long one instance lives. The default is `'test'`. */
   scope?: Scope;
   /** Sets it up for every test that can see it, or for those whose marks match an expression. */
   autouse?: boolean | string;
   /** Runs every test that needs the fixture once for each of these. The value is `request.param`. */
-  params?: Rows<Row, HandlesIn<Use>, Named>;
+  params?: Rows<Row, Overlay<Local, HandlesIn<Use>>, Named>;
   ids?: Ids<NoInfer<Resolved<Row>>>;
   /** The fixture's `request.options`, before marks and parameters change them. */
   defaults?: Defaults;
@@ -63,6 +67,10 @@ export interface FixtureOptions<
   use?: Use;
   /** The time limit in milliseconds of the set-up, and of each teardown. The default is the test's. */
   timeout?: number;
+  /** Held by every test that needs the fixture, in any worker, from its set-up to its teardown. */
+  lock?: FixtureLock | readonly FixtureLock[];
+  /** Keeps a `session` fixture up between runs of watch mode, until its code or one of its inputs changes. */
+  keepAlive?: 'session' extends NoInfer<Scope> ? boolean : false;
   /** Shown by `fixture-preset --fixtures`. */
   description?: string;
 }
@@ -87,7 +95,7 @@ export interface Fixture<
   with(options: Partial<Options>): Mark<string extends Name ? unknown : Record<Name, InScope<Value, Scope>>>;
 }
 
-type NameOf<Name> = Name extends string ? Name : string;
+export type NameOf<Name> = Name extends string ? Name : string;
 
 /** The type of {@link fixture}. */
 export interface FixtureFactory {

@@ -1,5 +1,10 @@
-import type { FixtureContext } from './context';
+import type { OWN } from './brands';
+import type { FixtureContext, FixtureKey, HandlesIn, Overlay } from './context';
+import type { Entries, InferredEntries, ValuesOfEntries } from './entry';
+import type { AnyOptions, Fixture, FixtureOptions, InScope, Made } from './fixture';
 import type { MarkList, ProvidedBy } from './mark';
+import type { Resolved } from './param';
+import type { FixtureRequest, FixtureScope } from './request';
 
 /** Jest's `done`. */
 export type DoneCallback = (reason?: unknown) => void;
@@ -30,34 +35,117 @@ export interface Each {
   ): EachRow<[row: Row, done: DoneCallback]>;
 }
 
-/** Declares a test. To use a name that the types do not know, annotate the first parameter. */
-export interface DeclareTest {
-  <Named = unknown>(title: Title, fn: TestBody<unknown, Named>, timeout?: number): void;
+/** Declares a test. To use a name that the types do not know, give it as a type argument. */
+export interface DeclareTest<Own = unknown> {
+  <Named = unknown>(title: Title, fn: TestBody<Own, Named>, timeout?: number): void;
   <const List extends MarkList, Named = unknown>(
     title: Title,
     marks: List,
-    fn: TestBody<ProvidedBy<List>, Named>,
+    fn: TestBody<Overlay<Own, ProvidedBy<List>>, Named>,
     timeout?: number,
   ): void;
   readonly each: Each;
 }
 
-interface MayFail extends DeclareTest {
+interface MayFail<Own> extends DeclareTest<Own> {
   /** Passes if the body throws. An error of a fixture still fails it. */
-  readonly failing: DeclareTest;
+  readonly failing: DeclareTest<Own>;
 }
 
-interface MayBeFocused extends MayFail {
-  readonly only: MayFail;
-  readonly skip: MayFail;
+interface MayBeFocused<Own> extends MayFail<Own> {
+  readonly only: MayFail<Own>;
+  readonly skip: MayFail<Own>;
 }
 
-/** The type of {@link test}. */
-export interface TestApi extends MayBeFocused {
+/** A pattern adds no one name. */
+type With<Own, Name, Value> = Name extends string
+  ? string extends Name
+    ? Own
+    : Overlay<Own, { [Key in Name]: Value }>
+  : Own;
+
+/** The type of `test.extend`. */
+export interface Extend<Own> {
+  /** Adds a fixture, from the arguments of `fixture`. */
+  <const Name extends string | RegExp, Result, Named = unknown>(
+    name: Name,
+    fn: (fixtures: FixtureContext<Own> & Named) => Result,
+  ): TestApi<With<Own, Name, Made<Result>>>;
+  /** Adds a fixture, from the arguments of `fixture`. */
+  <
+    const Name extends string | RegExp,
+    Result,
+    Scope extends FixtureScope = 'test',
+    Row = unknown,
+    Defaults extends object = AnyOptions,
+    const Use extends readonly FixtureKey[] = [],
+    Named = unknown,
+    NamedByRows = unknown,
+  >(
+    name: Name,
+    options: FixtureOptions<Scope, Row, Defaults, Use, NamedByRows, Own>,
+    fn: (
+      fixtures: FixtureContext<Overlay<Own, HandlesIn<Use>>, FixtureRequest<Resolved<Row>, Defaults>> & Named,
+    ) => Result,
+  ): TestApi<With<Own, Name, InScope<Made<Result>, Scope>>>;
+  /** Adds a fixture whose value is each of its `params` in turn. */
+  <
+    const Name extends string | RegExp,
+    Row,
+    Scope extends FixtureScope = 'test',
+    const Use extends readonly FixtureKey[] = [],
+    Named = unknown,
+  >(
+    name: Name,
+    options: FixtureOptions<Scope, Row, AnyOptions, Use, Named, Own> & { params: unknown },
+  ): TestApi<With<Own, Name, InScope<Resolved<Row>, Scope>>>;
+  /** Makes these fixtures visible and typed. Only what a test needs is set up. */
+  <const Handles extends readonly Exclude<FixtureKey, string>[]>(
+    ...handles: Handles
+  ): TestApi<Overlay<Own, HandlesIn<Handles>>>;
+  /** Adds fixtures in Playwright's and Vitest's form, with the types that are given. */
+  <Added extends object = never, AddedForWorkers extends object = object>(
+    entries: NoInfer<[Added] extends [never] ? never : Entries<Overlay<Own, Added & AddedForWorkers>>>,
+  ): TestApi<Overlay<Own, Added & AddedForWorkers>>;
+  /** Adds fixtures in Playwright's and Vitest's form. One that calls `use` is typed by that parameter's annotation. */
+  <Given extends InferredEntries<Own, Siblings>, Siblings>(
+    entries: Given & { [Name in keyof Siblings]: Siblings[Name] },
+  ): TestApi<Overlay<Own, ValuesOfEntries<Given, Own>>>;
+}
+
+/** The type of {@link test}. `Own` is the values of the fixtures that `extend` has added. */
+export interface TestApi<Own = unknown> extends MayBeFocused<Own> {
   /** Each concurrent test has its own instances of test-scoped fixtures. */
-  readonly concurrent: MayBeFocused;
+  readonly concurrent: MayBeFocused<Own>;
   todo(title: string): void;
+  /**
+   * A new `test`, whose tests and hooks see more fixtures.
+   *
+   * @example
+   * export const test = base.extend('db', () => openDatabase()).extend('user', ({ db }) => db.addUser());
+   */
+  readonly extend: Extend<Own>;
+  /** Overrides fixtures for the enclosing `describe`, or the whole file. */
+  use(entries: Entries<Own>): void;
+  /** The handles of the fixtures that `extend` has added, for `openFixture`, `param.fixture` and `with`. */
+  readonly fixtures: { readonly [Name in keyof Own]: Fixture<Name & string, Own[Name]> };
+  readonly describe: DescribeApi;
+  readonly beforeAll: JestHook<Own>;
+  readonly beforeEach: JestHook<Own>;
+  readonly afterEach: JestHook<Own>;
+  readonly afterAll: JestHook<Own>;
+  readonly [OWN]?: Own;
 }
+
+/**
+ * The first argument of the tests, hooks and fixtures of an extended `test`, with `Extra` on top.
+ *
+ * @example
+ * test('opens', ({ user, browser }: ContextOf<typeof test, { browser: string }>) => {});
+ */
+export type ContextOf<Test, Extra = unknown> = Test extends { readonly [OWN]?: infer Own }
+  ? FixtureContext<Overlay<Own, Extra>>
+  : never;
 
 /** Declares a block of tests, which inherit its marks. */
 export interface DeclareBlock {
@@ -73,4 +161,4 @@ export interface DescribeApi extends DeclareBlock {
 }
 
 /** The type of `beforeEach` and Jest's other hooks. */
-export type JestHook = <Named = unknown>(fn: TestBody<unknown, Named>, timeout?: number) => void;
+export type JestHook<Own = unknown> = <Named = unknown>(fn: TestBody<Own, Named>, timeout?: number) => void;
