@@ -3,6 +3,9 @@ import { put } from '../definitions/plain-data';
 import { UsageError } from '../definitions/usage-error';
 import type { ReadyValue, Realm } from './instance-spec';
 
+/** Lets the default of a whole pattern apply, as it does in plain Jest. */
+const NO_ARGUMENT = undefined as unknown as object;
+
 /** For a function that shows no names. If it reads one all the same, it gets an error, not `undefined`. */
 function nothingNamed(subject: string): object {
   return new Proxy(
@@ -29,10 +32,14 @@ export function buildArguments(
 ): object {
   if (dependencies.length === 0) return nothingNamed(subject);
   const args: Record<string, unknown> = {};
-  for (const { name } of dependencies) {
-    const value = name === 'request' ? owner.request : inputs.get(name)?.valueIn(realm);
+  let isEmpty = true;
+  for (const { name, optional } of dependencies) {
+    const ready = inputs.get(name);
+    if (optional && !ready && name !== 'request') continue;
+    const value = name === 'request' ? owner.request : ready?.valueIn(realm);
+    isEmpty = false;
     if (name === '__proto__') put(args, name, value);
     else args[name] = value;
   }
-  return args;
+  return isEmpty && dependencies[0]?.optional === 'pattern' ? NO_ARGUMENT : args;
 }

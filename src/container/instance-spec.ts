@@ -66,6 +66,6 @@ export interface InstanceSpec {
 /** Two orders for one definition share an instance if their keys are equal. */
 export function keyOf({ inputs, param, options }: InstanceSpec): string {
   let key = `${param?.key ?? ''}|${options?.key ?? ''}`;
-  for (const input of inputs.values()) key += `|${input.key}`;
+  for (const [name, input] of inputs) key += `|${name}=${input.key}`;
   return key;
 }

@@ -133,7 +133,7 @@ export class Lease {
   };
 
   holds(dependencies: readonly Dependency[]): boolean {
-    return dependencies.every(({ name }) => name === 'request' || this.roots.get(name));
+    return dependencies.every(({ name, optional }) => name === 'request' || this.roots.get(name) || (optional && !this.requester.graph.roots.has(name)));
   }
 
   argumentsFor(dependencies: readonly Dependency[]): object {

@@ -4,7 +4,7 @@ import { type Lock, readLocks } from './lock';
 import { createMark, type Mark } from './mark';
 import { didYouMean, unknownKey } from './nearest';
 import { isPlainObject } from './plain-data';
-import { readNames, type UserFunction } from './signature';
+import { type AskedName, readNames, takesUse, type UserFunction } from './signature';
 import { Site } from './site';
 import { show, UsageError } from './usage-error';
 
@@ -20,8 +20,7 @@ export const WIDTH: Readonly<Record<ScopeName, number>> = {
 };
 
 /** A fixture or parameter that something asks for. */
-export interface Dependency {
-  readonly name: string;
+export interface Dependency extends AskedName {
   /** Given by a handle; used if no fixture of that name is visible. */
   readonly definition?: Definition;
   /** Where it was asked for, if not in the asker's own parameter list. */
@@ -40,9 +39,9 @@ export interface Definition {
   readonly dependencies: readonly Dependency[];
   readonly timeout: number | undefined;
   /** Held by every test that needs it. */
-  readonly locks?: readonly Lock[];
+  readonly locks: readonly Lock[];
   /** Whether it stays up between runs of watch mode. */
-  readonly keepAlive?: boolean;
+  readonly keepAlive: boolean;
   readonly description: string | undefined;
   readonly fn: UserFunction | undefined;
   readonly site: Site;
@@ -100,6 +99,13 @@ function findProblem(name: string | RegExp, options: Options, fn: unknown): stri
   if (typeof fn !== 'function' && (fn !== undefined || params === undefined)) {
     return `It needs a function that makes its value, but got ${show(fn)}. For a constant, write () => value.`;
   }
+  if (typeof fn === 'function' && takesUse(fn as UserFunction)) {
+    return (
+      'Its function takes a second parameter, but fixture() passes no "use". Write one of these:\n' +
+      `  fixture(${show(name)}, async function* ({ dependency }) { yield value; /* teardown */ })\n` +
+      `  test.extend({ ${typeof name === 'string' ? name : 'name'}: async ({ dependency }, use) => { await use(value); /* teardown */ } })`
+    );
+  }
   if (typeof autouse !== 'boolean' && typeof autouse !== 'string') {
     return `autouse must be true, false or a mark expression, but is ${show(autouse)}.`;
   }
@@ -132,11 +138,11 @@ export function createDefinition(
   site: Site,
 ): Definition {
   const label = String(name);
-  const asked = typeof fn === 'function' ? readNames(fn as UserFunction) : { names: [] };
+  const asked = typeof fn === 'function' ? readNames(fn as UserFunction) : undefined;
   const cause = findProblem(name, options, fn);
   let problem: UsageError | undefined;
   if (cause) problem = new UsageError(`Fixture "${label}" (${String(site)}) is not valid. ${cause}`, site);
-  else if (asked.problem)
+  else if (asked?.problem)
     problem = new UsageError(`Fixture "${label}" (${String(site)}) ${asked.problem}`, site);
 
   let autouse: boolean | Expression = Boolean(options.autouse);
@@ -150,7 +156,7 @@ export function createDefinition(
   }
 
   const used = problem ? [] : ((options.use ?? []) as unknown[]).flatMap((item) => toDependency(item) ?? []);
-  const named = asked.names.filter((asking) => !used.some((dependency) => dependency.name === asking));
+  const named = asked?.dependencies.filter((asking) => !used.some(({ name }) => name === asking.name)) ?? [];
   return {
     name: label,
     pattern: typeof name === 'string' ? undefined : name,
@@ -159,7 +165,7 @@ export function createDefinition(
     params: Array.isArray(options.params) ? options.params.slice() : options.params,
     ids: options.ids,
     defaults: options.defaults as Options | undefined,
-    dependencies: [...used, ...named.map((asking) => ({ name: asking }))],
+    dependencies: [...used, ...named],
     timeout: options.timeout as number | undefined,
     locks: readLocks(options.lock) ?? [],
     keepAlive: options.keepAlive === true,

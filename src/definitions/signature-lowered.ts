@@ -1,16 +1,18 @@
-import type { AnyNode, Function as FunctionNode, Identifier, ObjectPattern } from 'acorn';
+import type { AnyNode, CallExpression, Function as FunctionNode, Identifier, ObjectPattern } from 'acorn';
 import { ancestor } from 'acorn-walk';
 
 /** What is left of a destructured parameter after TypeScript, Babel or SWC rewrote it for an old target. */
 export type Lowered =
-  | { kind: 'names'; names: string[] }
-  | { kind: 'pattern'; pattern: ObjectPattern }
+  | { kind: 'names'; names: string[]; defaulted: string[]; hasDefault: boolean; hasRest: boolean }
+  | { kind: 'pattern'; pattern: ObjectPattern; hasDefault: boolean }
   | { kind: 'inner'; fn: FunctionNode }
-  | { kind: 'rest' | 'hidden' };
+  | { kind: 'hidden' };
 
 // The names that those compilers give to a parameter or variable of their own making.
 const TEMPORARY = /^(?:_[a-z]\d*|_\d+|_?(?:ref|param|temp)\d*|args_\d+)$/;
+const PROPERTY_TEMPORARY = /^(?:_|(?:tmp|ref)\d*$)/;
 const ASYNC_HELPER = /^__(?:awaiter|asyncGenerator)$/;
+const TO_GENERATOR = /^_(?:async_?to_?generator|wrap_?async_?generator)\d*$/i;
 const REST_HELPER = /^_+(?:rest|object_?without_?properties\w*|extends)\d*$/i;
 const EMPTY_HELPER = /^_object_?destructuring_?empty\d*$/i;
 
@@ -49,26 +51,40 @@ function targetOf(path: readonly AnyNode[]): AnyNode | undefined {
   return passesOn ? targetOf(path.slice(1)) : undefined;
 }
 
+/** Whether `path` starts at the last `x` of `x === void 0 ? fallback : x`. */
+function fallsBack([node, parent]: readonly AnyNode[], name: string): boolean {
+  if (parent?.type !== 'ConditionalExpression' || parent.alternate !== node) return false;
+  return parent.test.type === 'BinaryExpression' && parent.test.operator === '===' && isNamed(parent.test.left, name);
+}
+
 /** Follows the parameter to `db = _ref.db` and its kin. Nothing if it is used as a user would use `done`. */
 function readUses(fn: FunctionNode, parameter: string | undefined): Lowered | undefined {
   const aliases = new Set(parameter ? [parameter] : []);
   const names = new Set<string>();
-  let verdict: Lowered | 'own' | undefined;
+  /** A name with a default is read into a temporary first. */
+  const temporaries = new Map<string, string>();
+  const defaulted = new Set<string>();
+  let hasDefault = false;
+  let hasRest = false;
+  let verdict: ObjectPattern | 'hidden' | 'own' | undefined;
 
   const use = (path: readonly AnyNode[]): void => {
     const [node, parent] = path;
+    hasDefault ||= parent?.type === 'ConditionalExpression' && parent.test !== node;
     // `(given === undefined ? {} : given).db`
     if (parent?.type === 'ConditionalExpression' && path[2]?.type === 'MemberExpression')
       return use(path.slice(1));
     const target = targetOf(path);
     if (parent?.type === 'MemberExpression' && parent.object === node) {
-      if (parent.property.type === 'Literal') names.add(String(parent.property.value));
-      else if (!parent.computed) names.add((parent.property as Identifier).name);
-      else verdict ??= { kind: 'hidden' };
-    } else if (target?.type === 'ObjectPattern') verdict ??= { kind: 'pattern', pattern: target };
+      const { property, computed } = parent;
+      if (computed && property.type !== 'Literal') return void (verdict ??= 'hidden');
+      const name = property.type === 'Literal' ? String(property.value) : (property as Identifier).name;
+      const holder = targetOf(path.slice(1));
+      names.add(name);
+      if (holder?.type === 'Identifier' && PROPERTY_TEMPORARY.test(holder.name)) temporaries.set(holder.name, name);
+    } else if (target?.type === 'ObjectPattern') verdict ??= target;
     else if (target?.type === 'Identifier' && TEMPORARY.test(target.name)) aliases.add(target.name);
-    else if (parent?.type === 'CallExpression' && REST_HELPER.test(calleeName(parent.callee)))
-      verdict = { kind: 'rest' };
+    else if (parent?.type === 'CallExpression' && REST_HELPER.test(calleeName(parent.callee))) hasRest = true;
     else if (
       parent?.type !== 'BinaryExpression' &&
       !(parent?.type === 'CallExpression' && EMPTY_HELPER.test(calleeName(parent.callee)))
@@ -80,7 +96,10 @@ function readUses(fn: FunctionNode, parameter: string | undefined): Lowered | un
     Identifier({ name }, _, ancestors): void {
       const path = ancestors.toReversed();
       const inner = path.filter(isFunction);
-      if (aliases.has(name) && !inner.some((each) => declares(each, name))) use(path);
+      const isOurs = (): boolean => !inner.some((each) => declares(each, name));
+      if (aliases.has(name) && isOurs()) use(path);
+      const property = temporaries.get(name);
+      if (property !== undefined && fallsBack(path, name) && isOurs()) defaulted.add(property);
       // A parameter with a default becomes `arguments.length > 0 && ... ? arguments[0] : {}`.
       const [, member, choice] = path;
       const isFirst =
@@ -95,8 +114,13 @@ function readUses(fn: FunctionNode, parameter: string | undefined): Lowered | un
         use(path.slice(1));
     },
   });
-  if (verdict) return verdict === 'own' ? undefined : verdict;
-  return aliases.size > 0 || names.size > 0 ? { kind: 'names', names: [...names] } : undefined;
+  if (verdict && !hasRest) {
+    if (verdict === 'own') return undefined;
+    return verdict === 'hidden' ? { kind: 'hidden' } : { kind: 'pattern', pattern: verdict, hasDefault };
+  }
+  if (aliases.size === 0 && names.size === 0 && !hasRest) return undefined;
+  if (typeof verdict === 'object' && hasDefault) return { kind: 'pattern', pattern: verdict, hasDefault };
+  return { kind: 'names', names: [...names], defaulted: [...defaulted], hasDefault, hasRest };
 }
 
 /** Finds where the function hands its arguments on: to an inner function, or to one that is out of sight. */
@@ -109,11 +133,14 @@ function readForwarding({ body, params }: FunctionNode): Lowered | undefined {
   const inner = call.arguments.at(-1);
   if (ASYNC_HELPER.test(name) && inner?.type === 'FunctionExpression' && inner.params.length > 0)
     return { kind: 'inner', fn: inner };
-  if (name !== 'apply' || !isNamed(call.arguments[1], 'arguments') || params[0]?.type !== 'Identifier')
-    return undefined;
+  if (name !== 'apply' || !isNamed(call.arguments[1], 'arguments')) return undefined;
   const target = call.callee.type === 'MemberExpression' ? call.callee.object : undefined;
   const wrapped = target?.type === 'CallExpression' ? target.arguments[0] : undefined;
-  return wrapped?.type === 'FunctionExpression' ? { kind: 'inner', fn: wrapped } : { kind: 'hidden' };
+  if (wrapped?.type === 'FunctionExpression' && (params.length > 0 || TO_GENERATOR.test(calleeName((target as CallExpression).callee))))
+    return { kind: 'inner', fn: wrapped };
+  // A compiler moves the body to a function named `_ref` or the like. Any other is a wrapper's, which may take `done`.
+  const isMoved = params[0]?.type === 'Identifier' && !(target?.type === 'Identifier' && !target.name.startsWith('_'));
+  return isMoved ? { kind: 'hidden' } : undefined;
 }
 
 export function recoverLowered(fn: FunctionNode): Lowered | undefined {

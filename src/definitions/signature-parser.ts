@@ -1,6 +1,6 @@
-import { type Function as FunctionNode, type ObjectPattern, type Options, parseExpressionAt } from 'acorn';
+import { type Function as FunctionNode, type Identifier, type ObjectPattern, type Options, parseExpressionAt } from 'acorn';
 import { recoverLowered } from './signature-lowered';
-import type { Signature } from './signature';
+import type { Signature } from './signature-types';
 
 const REST: Signature = {
   kind: 'unreadable',
@@ -42,34 +42,42 @@ function parseFunction(source: string): FunctionNode | undefined {
   return undefined;
 }
 
-function readPattern(pattern: ObjectPattern, takesDone: boolean): Signature {
+/** With a default for the whole pattern, plain Jest can call the function, so nothing in it is refused. */
+function readPattern(pattern: ObjectPattern, hasDefault: boolean, second: string | undefined): Signature {
   const names = new Set<string>();
+  const required = new Set<string>();
   for (const property of pattern.properties) {
-    if (property.type === 'RestElement') return REST;
-    const { key } = property;
-    if (key.type === 'Literal') names.add(String(key.value));
-    else if (key.type === 'Identifier' && !property.computed) names.add(key.name);
-    else return COMPUTED;
+    if (property.type === 'RestElement' || (property.computed && property.key.type !== 'Literal')) {
+      if (hasDefault) continue;
+      return property.type === 'RestElement' ? REST : COMPUTED;
+    }
+    const { key, value } = property;
+    const name = key.type === 'Literal' ? String(key.value) : (key as Identifier).name;
+    names.add(name);
+    if (value.type !== 'AssignmentPattern') required.add(name);
   }
-  return { kind: 'names', names: [...names], takesDone };
+  const defaulted = [...names].filter((name) => !required.has(name));
+  return { kind: 'names', names: [...names], defaulted, hasDefault, second, takesDone: second !== undefined };
 }
 
 function readFunction(fn: FunctionNode): Signature {
-  const [first, second] = fn.params;
-  const target = first?.type === 'AssignmentPattern' ? first.left : first;
-  const takesDone = second?.type === 'Identifier';
-  if (target?.type === 'ObjectPattern') return readPattern(target, takesDone);
+  const [first, next] = fn.params;
+  const hasDefault = first?.type === 'AssignmentPattern';
+  const target = hasDefault ? first.left : first;
+  const second = next?.type === 'Identifier' ? next.name : undefined;
+  if (target?.type === 'ObjectPattern') return readPattern(target, hasDefault, second);
 
   const lowered = recoverLowered(fn);
   switch (lowered?.kind) {
-    case 'names':
-      return { kind: 'names', names: lowered.names, takesDone };
+    case 'names': {
+      const { hasRest, ...read } = lowered;
+      read.hasDefault ||= hasDefault;
+      return hasRest && !read.hasDefault ? REST : { ...read, second, takesDone: second !== undefined };
+    }
     case 'pattern':
-      return readPattern(lowered.pattern, takesDone);
+      return readPattern(lowered.pattern, hasDefault || lowered.hasDefault, second);
     case 'inner':
       return readFunction(lowered.fn);
-    case 'rest':
-      return REST;
     case 'hidden':
       return HIDDEN;
     default:

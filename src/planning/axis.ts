@@ -75,9 +75,9 @@ function readSource(
   site: Site,
 ): Pick<Axis, 'items' | 'source' | 'dependencies'> {
   if (typeof source === 'function') {
-    const { names, problem } = readNames(source as UserFunction);
+    const { dependencies, problem } = readNames(source as UserFunction);
     if (problem) throw new UsageError(`The rows function of ${subject} ${problem}`, site);
-    return { items: undefined, source, dependencies: names.map((name) => ({ name, site })) };
+    return { items: undefined, source, dependencies: dependencies.map((asked) => ({ ...asked, site })) };
   }
   const isLater = isThenable(source) || (isObject(source) && Symbol.asyncIterator in source);
   return { items: isLater ? undefined : readRows(source, subject, site), source, dependencies: [] };

@@ -89,7 +89,7 @@ export class Graph {
      */
     private readonly opened?: Definition,
   ) {
-    const asked = dependencies.filter((dependency) => dependency.name !== 'request');
+    const asked = dependencies.filter((dependency) => this.#isToResolve(dependency, undefined));
     for (const dependency of asked) this.#seen.add(dependency.name);
     for (const dependency of asked) {
       const step = this.#resolve(dependency, undefined);
@@ -139,6 +139,25 @@ export class Graph {
     return this.#depths.get(name) ?? 0;
   }
 
+  /** Not `request`, nor a name with a default that nothing answers to. */
+  #isToResolve(dependency: Dependency, asker: FixtureStep | undefined): boolean {
+    const { name, optional } = dependency;
+    if (name === 'request') return false;
+    if (!optional) return true;
+    const isShadowed = this.shape.direct.includes(name);
+    // A fixture that names itself means the one it overrides. For any other, a missing one is a cycle.
+    if (asker?.name !== name) return isShadowed || this.#find(dependency, 0) !== undefined;
+    const depth = this.#depth(name);
+    const place = this.#parameterPlace(name);
+    if (isShadowed && depth === place) return true;
+    return this.#find(dependency, isShadowed && depth > place ? depth - 1 : depth) !== undefined;
+  }
+
+  /** A parameter comes before the definitions of its name, but after one that is being opened. */
+  #parameterPlace(name: string): number {
+    return name === this.opened?.name ? 1 : 0;
+  }
+
   #resolve(dependency: Dependency, asker: FixtureStep | undefined): Step {
     const { name } = dependency;
     this.#seen.add(name);
@@ -147,8 +166,7 @@ export class Graph {
     const known = chain[depth];
     if (known) return known;
 
-    // A parameter comes before the definitions of its name, but after one that is being opened.
-    const place = name === this.opened?.name ? 1 : 0;
+    const place = this.#parameterPlace(name);
     const shadowed = this.shape.direct.includes(name);
     if (shadowed && depth === place) {
       this.#resolved.set(name, chain);
@@ -179,7 +197,7 @@ export class Graph {
 
     this.#enter(step);
     for (const wanted of definition.dependencies) {
-      if (wanted.name !== 'request')
+      if (this.#isToResolve(wanted, step))
         step.inputs.set(wanted.name, link(step, this.#resolve(wanted, step), wanted));
     }
     if (definition.params !== undefined || this.shape.indirect.includes(name)) {

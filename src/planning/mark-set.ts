@@ -25,13 +25,13 @@ function readConditional(mark: Mark): Conditional {
   if (typeof given !== 'function') return { mark, reason, condition: Boolean(given), dependencies: NONE };
 
   const site = originOf(mark)?.site;
-  const { names, problem } = readNames(given as UserFunction);
+  const { dependencies, problem } = readNames(given as UserFunction);
   if (problem) throw new UsageError(`The condition of mark.${name} ${problem}`, site);
   return {
     mark,
     reason,
     condition: given as UserFunction,
-    dependencies: names.map((asked) => ({ name: asked, site })),
+    dependencies: dependencies.map((asked) => ({ ...asked, site })),
   };
 }
 
