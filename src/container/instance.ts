@@ -94,6 +94,11 @@ export class Instance implements ReadyValue {
     return 'setUp' in this.#state;
   }
 
+  /** Whether it is being set up or torn down. */
+  get isChanging(): boolean {
+    return this.#state.name !== 'ready' && this.#state.name !== 'closed';
+  }
+
   get #setUp(): SetUpState {
     return 'setUp' in this.#state ? this.#state.setUp : this.#state;
   }

@@ -37,6 +37,8 @@ export interface Limits {
   /** The default limit of a fixture that outlives the requester, if that is longer. */
   readonly wideTimeout?: number;
   readonly retry: boolean;
+  /** Throws if `request.get` may not have this step. */
+  checkLate?(step: Step): void;
 }
 
 const NOBODY: readonly FixtureStep[] = [];
@@ -117,6 +119,7 @@ export class Lease {
     const step = this.requester.graph.lookUp(dependency, askers);
     if (step.problem) throw step.problem(this.requester.subject, this.limits.site);
     const steps = inOrder([step]);
+    if (!this.#ended) for (const each of steps) this.limits.checkLate?.(each);
     // A wide fixture may ask long after the test that set it up, whose instances may be gone by now.
     if (this.#ended) for (const each of steps) this.#ready.delete(each);
     yield* this.acquire(steps, askers);

@@ -21,6 +21,11 @@ export class Results {
     return { status: results.some(({ status }) => status === 'passed') ? 'passed' : 'skipped', errors: [] };
   }
 
+  prerequisitesOf(dependant: Case): readonly Case[] {
+    const titles = dependant.marks.named('depends').flatMap(({ args }) => args as string[]);
+    return titles.flatMap((title) => this.#find(title, dependant));
+  }
+
   /** Why a case cannot run for its `depends` marks, if it cannot. */
   unmetDependency(dependant: Case): string | undefined {
     for (const mark of dependant.marks.named('depends')) {
