@@ -99,6 +99,11 @@ export class Instance implements ReadyValue {
     return this.#state.name !== 'ready' && this.#state.name !== 'closed';
   }
 
+  /** The instances that must outlive it. */
+  get parents(): readonly Instance[] {
+    return this.#parents ?? [];
+  }
+
   get #setUp(): SetUpState {
     return 'setUp' in this.#state ? this.#state.setUp : this.#state;
   }

@@ -48,6 +48,10 @@ function* blank(): Work<() => undefined> {
   return () => undefined;
 }
 
+function constantOf({ definition: { constant } }: FixtureStep): ReadyValue | undefined {
+  return constant && new DataValue(constant.value, () => dataKey(constant.value));
+}
+
 /** The fixtures that one test, hook or rows function holds. */
 export class Lease {
   /** The async context that the latest `request.provide` of a test-scoped fixture was called in. */
@@ -93,7 +97,7 @@ export class Lease {
       let ready = this.#ready.get(step);
       if (!ready) {
         if (step.kind === 'fixture')
-          ready = this.#startOwn(step, askers) ?? (yield* this.#borrow(step, askers));
+          ready = constantOf(step) ?? this.#startOwn(step, askers) ?? (yield* this.#borrow(step, askers));
         else ready = yield* this.#parameter(step as ParameterStep);
         this.#ready.set(step, ready);
       }
@@ -136,7 +140,10 @@ export class Lease {
   };
 
   holds(dependencies: readonly Dependency[]): boolean {
-    return dependencies.every(({ name, optional }) => name === 'request' || this.roots.get(name) || (optional && !this.requester.graph.roots.has(name)));
+    return dependencies.every(
+      ({ name, optional }) =>
+        name === 'request' || this.roots.get(name) || (optional && !this.requester.graph.roots.has(name)),
+    );
   }
 
   argumentsFor(dependencies: readonly Dependency[]): object {

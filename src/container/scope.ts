@@ -87,6 +87,11 @@ export class Scope {
     return this.owner.node;
   }
 
+  /** In the order their set-ups ended. */
+  get instances(): readonly Instance[] {
+    return [...this.#stack];
+  }
+
   report(error: unknown): void {
     this.owner.report(error);
   }

@@ -4,9 +4,10 @@ import { type Lock, readLocks } from './lock';
 import { createMark, type Mark } from './mark';
 import { didYouMean, unknownKey } from './nearest';
 import { isPlainObject } from './plain-data';
-import { type AskedName, readNames, takesUse, type UserFunction } from './signature';
+import { type AskedName, readNames, type UserFunction } from './signature';
 import { Site } from './site';
 import { show, UsageError } from './usage-error';
+import { useProblem } from './use-habit';
 
 /** Narrowest first. */
 export const SCOPES = ['test', 'describe', 'module', 'worker', 'session'] as const;
@@ -44,6 +45,10 @@ export interface Definition {
   readonly keepAlive: boolean;
   readonly description: string | undefined;
   readonly fn: UserFunction | undefined;
+  /** Set for a built-in of which a wide fixture gets its own: makes one for that fixture's `request`. */
+  readonly makeFor?: (request: unknown) => unknown;
+  /** Set for a value given to `test.extend`. Like a plain parameter, it suits a dependant of any scope. */
+  readonly constant?: { readonly value: unknown };
   readonly site: Site;
   /** A faulty definition fails the tests that need it, not the file that holds it. */
   readonly problem: UsageError | undefined;
@@ -98,13 +103,6 @@ function findProblem(name: string | RegExp, options: Options, fn: unknown): stri
   }
   if (typeof fn !== 'function' && (fn !== undefined || params === undefined)) {
     return `It needs a function that makes its value, but got ${show(fn)}. For a constant, write () => value.`;
-  }
-  if (typeof fn === 'function' && takesUse(fn as UserFunction)) {
-    return (
-      'Its function takes a second parameter, but fixture() passes no "use". Write one of these:\n' +
-      `  fixture(${show(name)}, async function* ({ dependency }) { yield value; /* teardown */ })\n` +
-      `  test.extend({ ${typeof name === 'string' ? name : 'name'}: async ({ dependency }, use) => { await use(value); /* teardown */ } })`
-    );
   }
   if (typeof autouse !== 'boolean' && typeof autouse !== 'string') {
     return `autouse must be true, false or a mark expression, but is ${show(autouse)}.`;
@@ -176,6 +174,25 @@ export function createDefinition(
   };
 }
 
+export function createHandle(
+  definition: Definition,
+  copy: (name: unknown, changes?: Options) => object,
+): object {
+  const handle = (): never => {
+    throw new UsageError(
+      `Fixture "${definition.name}" (${String(definition.site)}) was called like a function. Ask for it by ` +
+        `name, as in ({ ${definition.name} }) => ..., or open it with openFixture from fixture-preset/testing.`,
+    );
+  };
+  Object.defineProperty(handle, 'name', { value: definition.name });
+  handles.set(handle, definition);
+  return Object.assign(handle, {
+    scope: definition.scope,
+    with: (given: Options): Mark => createMark(definition.name, [given], Site.here()),
+    as: copy,
+  });
+}
+
 /** Makes the `fixture` function; `declare` receives each definition. */
 export function createFixture(declare: (definition: Definition) => void): (...args: unknown[]) => object {
   function define(name: unknown, options: unknown, fn: unknown): object {
@@ -189,25 +206,14 @@ export function createFixture(declare: (definition: Definition) => void): (...ar
         `The options of fixture "${String(name)}" must be an object, but are ${show(options)}.`,
       );
     }
-    const definition = createDefinition(name, options, fn, Site.here());
+    const made = createDefinition(name, options, fn, Site.here());
+    const definition = { ...made, problem: useProblem(made.name, fn, made.site) ?? made.problem };
     declare(definition);
 
-    const handle = (): never => {
-      throw new UsageError(
-        `Fixture "${definition.name}" (${String(definition.site)}) was called like a function. Ask for it by ` +
-          `name, as in ({ ${definition.name} }) => ..., or open it with openFixture from fixture-preset/testing.`,
-      );
-    };
-    Object.defineProperty(handle, 'name', { value: definition.name });
-    handles.set(handle, definition);
-    return Object.assign(handle, {
-      scope: definition.scope,
-      with: (given: Options): Mark => createMark(definition.name, [given], Site.here()),
-      as(copyName: unknown, changes: Options = {}): object {
-        // The ids belong to the params they name.
-        const kept = 'params' in changes ? { ...options, ids: undefined } : options;
-        return define(copyName, { ...kept, ...changes }, fn);
-      },
+    return createHandle(definition, (copyName, changes = {}) => {
+      // The ids belong to the params they name.
+      const kept = 'params' in changes ? { ...options, ids: undefined } : options;
+      return define(copyName, { ...kept, ...changes }, fn);
     });
   }
 

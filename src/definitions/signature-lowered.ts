@@ -11,6 +11,7 @@ export type Lowered =
 // The names that those compilers give to a parameter or variable of their own making.
 const TEMPORARY = /^(?:_[a-z]\d*|_\d+|_?(?:ref|param|temp)\d*|args_\d+)$/;
 const PROPERTY_TEMPORARY = /^(?:_|(?:tmp|ref)\d*$)/;
+const SAVED_ARGUMENTS = /^_arg(?:ument)?s\d*$/;
 const ASYNC_HELPER = /^__(?:awaiter|asyncGenerator)$/;
 const TO_GENERATOR = /^_(?:async_?to_?generator|wrap_?async_?generator)\d*$/i;
 const REST_HELPER = /^_+(?:rest|object_?without_?properties\w*|extends)\d*$/i;
@@ -54,7 +55,11 @@ function targetOf(path: readonly AnyNode[]): AnyNode | undefined {
 /** Whether `path` starts at the last `x` of `x === void 0 ? fallback : x`. */
 function fallsBack([node, parent]: readonly AnyNode[], name: string): boolean {
   if (parent?.type !== 'ConditionalExpression' || parent.alternate !== node) return false;
-  return parent.test.type === 'BinaryExpression' && parent.test.operator === '===' && isNamed(parent.test.left, name);
+  return (
+    parent.test.type === 'BinaryExpression' &&
+    parent.test.operator === '===' &&
+    isNamed(parent.test.left, name)
+  );
 }
 
 /** Follows the parameter to `db = _ref.db` and its kin. Nothing if it is used as a user would use `done`. */
@@ -81,7 +86,8 @@ function readUses(fn: FunctionNode, parameter: string | undefined): Lowered | un
       const name = property.type === 'Literal' ? String(property.value) : (property as Identifier).name;
       const holder = targetOf(path.slice(1));
       names.add(name);
-      if (holder?.type === 'Identifier' && PROPERTY_TEMPORARY.test(holder.name)) temporaries.set(holder.name, name);
+      if (holder?.type === 'Identifier' && PROPERTY_TEMPORARY.test(holder.name))
+        temporaries.set(holder.name, name);
     } else if (target?.type === 'ObjectPattern') verdict ??= target;
     else if (target?.type === 'Identifier' && TEMPORARY.test(target.name)) aliases.add(target.name);
     else if (parent?.type === 'CallExpression' && REST_HELPER.test(calleeName(parent.callee))) hasRest = true;
@@ -104,13 +110,8 @@ function readUses(fn: FunctionNode, parameter: string | undefined): Lowered | un
       const [, member, choice] = path;
       const isFirst =
         member?.type === 'MemberExpression' && (member.property as { value?: unknown }).value === 0;
-      if (
-        !parameter &&
-        name === 'arguments' &&
-        inner.length === 0 &&
-        isFirst &&
-        choice?.type === 'ConditionalExpression'
-      )
+      const isArguments = name === 'arguments' ? inner.length === 0 : SAVED_ARGUMENTS.test(name) && isOurs();
+      if (!parameter && isArguments && isFirst && choice?.type === 'ConditionalExpression')
         use(path.slice(1));
     },
   });
@@ -136,10 +137,14 @@ function readForwarding({ body, params }: FunctionNode): Lowered | undefined {
   if (name !== 'apply' || !isNamed(call.arguments[1], 'arguments')) return undefined;
   const target = call.callee.type === 'MemberExpression' ? call.callee.object : undefined;
   const wrapped = target?.type === 'CallExpression' ? target.arguments[0] : undefined;
-  if (wrapped?.type === 'FunctionExpression' && (params.length > 0 || TO_GENERATOR.test(calleeName((target as CallExpression).callee))))
+  if (
+    wrapped?.type === 'FunctionExpression' &&
+    (params.length > 0 || TO_GENERATOR.test(calleeName((target as CallExpression).callee)))
+  )
     return { kind: 'inner', fn: wrapped };
   // A compiler moves the body to a function named `_ref` or the like. Any other is a wrapper's, which may take `done`.
-  const isMoved = params[0]?.type === 'Identifier' && !(target?.type === 'Identifier' && !target.name.startsWith('_'));
+  const isMoved =
+    params[0]?.type === 'Identifier' && !(target?.type === 'Identifier' && !target.name.startsWith('_'));
   return isMoved ? { kind: 'hidden' } : undefined;
 }
 

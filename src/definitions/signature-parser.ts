@@ -1,4 +1,10 @@
-import { type Function as FunctionNode, type Identifier, type ObjectPattern, type Options, parseExpressionAt } from 'acorn';
+import {
+  type Function as FunctionNode,
+  type Identifier,
+  type ObjectPattern,
+  type Options,
+  parseExpressionAt,
+} from 'acorn';
 import { recoverLowered } from './signature-lowered';
 import type { Signature } from './signature-types';
 
@@ -43,7 +49,7 @@ function parseFunction(source: string): FunctionNode | undefined {
 }
 
 /** With a default for the whole pattern, plain Jest can call the function, so nothing in it is refused. */
-function readPattern(pattern: ObjectPattern, hasDefault: boolean, second: string | undefined): Signature {
+function readPattern(pattern: ObjectPattern, hasDefault: boolean, takesDone: boolean): Signature {
   const names = new Set<string>();
   const required = new Set<string>();
   for (const property of pattern.properties) {
@@ -57,25 +63,25 @@ function readPattern(pattern: ObjectPattern, hasDefault: boolean, second: string
     if (value.type !== 'AssignmentPattern') required.add(name);
   }
   const defaulted = [...names].filter((name) => !required.has(name));
-  return { kind: 'names', names: [...names], defaulted, hasDefault, second, takesDone: second !== undefined };
+  return { kind: 'names', names: [...names], defaulted, hasDefault, takesDone };
 }
 
 function readFunction(fn: FunctionNode): Signature {
-  const [first, next] = fn.params;
+  const [first, second] = fn.params;
   const hasDefault = first?.type === 'AssignmentPattern';
   const target = hasDefault ? first.left : first;
-  const second = next?.type === 'Identifier' ? next.name : undefined;
-  if (target?.type === 'ObjectPattern') return readPattern(target, hasDefault, second);
+  const takesDone = second?.type === 'Identifier';
+  if (target?.type === 'ObjectPattern') return readPattern(target, hasDefault, takesDone);
 
   const lowered = recoverLowered(fn);
   switch (lowered?.kind) {
     case 'names': {
       const { hasRest, ...read } = lowered;
       read.hasDefault ||= hasDefault;
-      return hasRest && !read.hasDefault ? REST : { ...read, second, takesDone: second !== undefined };
+      return hasRest && !read.hasDefault ? REST : { ...read, takesDone };
     }
     case 'pattern':
-      return readPattern(lowered.pattern, hasDefault || lowered.hasDefault, second);
+      return readPattern(lowered.pattern, hasDefault || lowered.hasDefault, takesDone);
     case 'inner':
       return readFunction(lowered.fn);
     case 'hidden':

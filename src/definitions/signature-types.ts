@@ -9,8 +9,6 @@ export type Signature =
       readonly defaulted: readonly string[];
       /** Whether the whole pattern has one, as in `({ retries } = {})`. */
       readonly hasDefault: boolean;
-      /** The name of a plain second parameter. */
-      readonly second: string | undefined;
       readonly takesDone: boolean;
     }
   | { readonly kind: 'unreadable'; readonly reason: string };

@@ -1,4 +1,5 @@
 import type * as Parser from './signature-parser';
+import { movedBody } from './signature-moved';
 import type { AskedName, Signature } from './signature-types';
 
 export type { AskedName, Signature };
@@ -39,13 +40,15 @@ export function readSignature(fn: UserFunction): Signature {
   if (simple?.[2]) return PLAIN;
   if (simple?.[1] !== undefined) return remember(simple[1], fromList);
   if (simple && !source.includes(LOWERED_DEFAULT)) return NONE;
+  const body = movedBody(fn, source);
+  if (body) return readSignature(body as UserFunction);
   if (fn.length > 0 && hidesNames(fn)) return MOCKED;
   return remember(source, (require('./signature-parser') as typeof Parser).parseSignature);
 }
 
 function fromList(list: string): Signature {
   const names = [...new Set(list.match(/[\w$]+/g))];
-  return { kind: 'names', names, defaulted: NOTHING, hasDefault: false, second: undefined, takesDone: false };
+  return { kind: 'names', names, defaulted: NOTHING, hasDefault: false, takesDone: false };
 }
 
 function remember(text: string, read: (text: string) => Signature): Signature {
@@ -62,7 +65,9 @@ export function dependenciesOf(signature: Signature): readonly AskedName[] {
   if (signature.kind !== 'names') return NOTHING;
   let names = asked.get(signature);
   if (!names) {
-    names = signature.hasDefault ? signature.names.map((name) => ({ name, optional: 'pattern' })) : byOwnDefaults(signature);
+    names = signature.hasDefault
+      ? signature.names.map((name) => ({ name, optional: 'pattern' }))
+      : byOwnDefaults(signature);
     asked.set(signature, names);
   }
   return names;
@@ -87,14 +92,4 @@ export function readNames(fn: UserFunction): {
       : 'does not destructure its first parameter. Name what it needs, as in ({ db, request }) => ..., and ' +
         'if it is wrapped, do so in the outermost function.';
   return { names: NOTHING, dependencies: NOTHING, problem };
-}
-
-/** Whether it is written as in Playwright and Vitest, to hand its value to a second parameter. */
-export function takesUse(fn: UserFunction): boolean {
-  const signature = readSignature(fn);
-  if (signature.kind !== 'names') return signature.kind === 'plain' && fn.length > 1;
-  // A helper with an optional second parameter makes a good fixture.
-  const { second } = signature;
-  const source = Function.prototype.toString.call(fn);
-  return second === 'use' || (second !== undefined && source.includes(`await ${second}(`));
 }

@@ -27,7 +27,7 @@ function describeFixture(definition: Definition, level: Level, file: Level): Fix
   const { name, scope, description, site, dependencies } = definition;
   const chain = level.candidates(name);
   const overridden = chain[chain.findIndex((found) => found.definition === definition) + 1]?.definition;
-  const viewpoint = level.kind === 'describe' ? level : file;
+  const viewpoint = level.written.kind === 'describe' ? level : file.extendedBy(level.extension);
   const placeOf = (asked: string): string | undefined =>
     (asked === name ? overridden : viewpoint.candidates(asked)[0]?.definition)?.site.toString();
   return {

@@ -1,6 +1,7 @@
 import { Lease, type InstanceStore } from '../container/lease';
 import { Scope, type Surroundings } from '../container/scope';
 import { combine, entered, type Entered } from '../definitions/context-manager';
+import { extensionOf } from '../definitions/extension';
 import { definitionOf } from '../definitions/fixture';
 import { createMark } from '../definitions/mark';
 import { didYouMean, unknownKey } from '../definitions/nearest';
@@ -77,8 +78,8 @@ export async function openFixture(
     },
   ];
 
-  const home = context.registry.homes.get(definition);
-  const level = home?.kind === 'describe' ? home : context.level;
+  const home = context.registry.homes.get(definition)?.written;
+  const level = (home?.kind === 'describe' ? home : context.level).extendedBy(extensionOf(definition));
   const graph = new Graph(level, [{ name, definition }], shapeOf([axis], choices), definition);
   if (graph.problem) throw graph.problem(subject, site);
   const [stray] =

@@ -60,7 +60,7 @@ export class Results {
     }
     const named = (this.#byTitle.get(title) ?? []).filter((each) => each.test !== test);
     for (const level of test.level.lineage.reverse()) {
-      const near = named.filter((each) => each.test.level === level);
+      const near = named.filter((each) => each.test.level.written === level);
       if (near.length > 0) return near;
     }
     return named;

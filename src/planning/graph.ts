@@ -1,4 +1,5 @@
 import { type Definition, isShared, type Dependency, WIDTH } from '../definitions/fixture';
+import { hasHomeModule } from '../definitions/home-module';
 import { didYouMean } from '../definitions/nearest';
 import type { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
@@ -55,10 +56,11 @@ const describe = ({ name, definition }: FixtureStep): string => `"${name}" (${St
 const node = (name: string): Node => ({ name, needs: [], inputs: new Map(), problem: undefined });
 
 export function definitionProblem({ definition, level }: Found): UsageError | undefined {
-  if (definition.problem || !isShared(definition) || level.kind === 'conftest') return definition.problem;
+  if (definition.problem || !isShared(definition) || level.kind === 'conftest' || hasHomeModule(definition))
+    return definition.problem;
   return new UsageError(
     `Fixture "${definition.name}" (${String(definition.site)}) has the scope "${definition.scope}", which ` +
-      'outlives the test file. Move it to a conftest file, or to a module that a conftest imports.',
+      'outlives the test file. Move it to a conftest file, or to a module that the test file imports.',
     definition.site,
   );
 }
@@ -281,7 +283,7 @@ function link<T extends Step>(user: FixtureStep | ParameterStep, needed: T, depe
 
 /** The narrowest fixture that a step's value comes from. A plain parameter suits every scope. */
 function narrowestSource(step: Step): FixtureStep | undefined {
-  if (step.kind === 'fixture') return step;
+  if (step.kind === 'fixture') return step.definition.constant ? undefined : step;
   const sources = step.needs.flatMap((needed) => narrowestSource(needed) ?? []);
   return sources.sort((a, b) => WIDTH[a.definition.scope] - WIDTH[b.definition.scope])[0];
 }

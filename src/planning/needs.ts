@@ -32,7 +32,9 @@ export function shapeOf(axes: readonly Axis[], choices: readonly Choice[]): Shap
 
 const keyOf = (dependencies: readonly Dependency[]): string =>
   dependencies
-    .map(({ name, definition, optional }) => definition ? `${name}#${identityOf(definition)}` : optional ? `${name}\0?` : name)
+    .map(({ name, definition, optional }) =>
+      definition ? `${name}#${identityOf(definition)}` : optional ? `${name}\0?` : name,
+    )
     .join('\0');
 
 /** Works out what tests need. Tests that ask for the same things share one graph. */

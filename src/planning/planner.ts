@@ -57,6 +57,14 @@ export class Planner {
   marksOf(level: Level | undefined, site: Site): MarkSet {
     if (!level) return MarkSet.empty;
     let marks = this.#levelMarks.get(level);
+    if (!marks && level.extension) {
+      // The marks of the blocks around an extended test may name its fixtures.
+      marks = level.lineage.reduce(
+        (outer, each) => this.withMarks(outer, each.marks, level, site),
+        MarkSet.empty,
+      );
+      this.#levelMarks.set(level, marks);
+    }
     if (!marks)
       this.#levelMarks.set(
         level,
