@@ -1,59 +1,158 @@
-import { isMark, type Mark, toMarks } from '../definitions/mark';
-import { UsageError } from '../definitions/usage-error';
+import type { Mark } from '../definitions/mark';
+import { readSignature, type UserFunction } from '../definitions/signature';
+import { checkTable, describeIgnored, type Kind, placeOfBody, takeMarks } from './declared-arguments';
+import { WrappedBody } from './wrapped-body';
 
-type Declare = ((...args: unknown[]) => unknown) & Record<string, unknown>;
+type Declare = (...args: unknown[]) => unknown;
+type Functions = Record<string, unknown>;
 
-const NO_MARKS: readonly Mark[] = [];
-const ALIASES = ['test', 'it', 'fit', 'xit', 'xtest', 'describe', 'fdescribe', 'xdescribe'];
+/** What a call of `test`, `describe` or a hook was given besides Jest's own arguments. */
+export interface Declaration {
+  readonly marks: readonly Mark[];
+  /** Set if Jest gets the body only through someone's wrapper. */
+  readonly wrapped?: WrappedBody;
+}
 
-/** Lets Jest's `test` and `describe` take marks after the title, and holds those until Jest's event asks. */
+const kinds = (kind: Kind, ...names: string[]): [string, Kind][] => names.map((name) => [name, kind]);
+const KINDS = new Map([
+  ...kinds('test', 'test', 'it', 'fit', 'xit', 'xtest'),
+  ...kinds('describe', 'describe', 'fdescribe', 'xdescribe'),
+  ...kinds('hook', 'beforeAll', 'beforeEach', 'afterEach', 'afterAll'),
+]);
+const MODIFIERS = new Set<string | symbol>(['only', 'skip', 'todo', 'failing', 'concurrent', 'each']);
+const NOTHING: Declaration = { marks: [] };
+
+/**
+ * Lets one sandbox's `test`, `describe` and hooks take marks and fixtures, and holds a call's declaration until
+ * Jest's event asks. A setup file may replace a global by a wrapper that knows only Jest's arguments, so
+ * whatever is put there is given the same front.
+ */
 export class Declaring {
-  #marks = NO_MARKS;
-  readonly #wrapped = new Map<Declare, Declare>();
+  readonly #open = new Map<Kind, Declaration | undefined>();
+  readonly #fronts = new WeakMap<object, Declare>();
+  readonly #backs = new WeakMap<object, Declare>();
+  readonly #jestsOwn = new WeakSet<object>();
+  readonly #routes = new Map<string, Declare>();
+  /** The globals that have been replaced. */
+  readonly #replaced = new Map<string, unknown>();
 
-  get marks(): readonly Mark[] {
-    return this.#marks;
+  constructor(private readonly warn: (text: string) => void) {}
+
+  /** At Jest's event for it. */
+  current(kind: Kind): Declaration {
+    return this.#open.get(kind) ?? NOTHING;
   }
 
-  /** Jest's functions with their replacements, by name. */
-  wrapAll(globals: Record<string, unknown>): Record<string, unknown> {
-    return Object.fromEntries(ALIASES.map((name) => [name, this.#wrap(globals[name] as Declare)]));
+  /** Between a block's two events, calls come from its callback and not from a wrapper. Returns how to end that. */
+  enterBlock(): () => void {
+    const open = this.#open.get('describe');
+    this.#open.delete('describe');
+    return () => void this.#open.set('describe', open);
   }
 
-  #wrap(original: Declare): Declare {
-    let wrapper = this.#wrapped.get(original);
-    if (wrapper) return wrapper;
-    this.#wrapped.set(original, (wrapper = this.#takingMarks(original)));
-    for (const [name, member] of Object.entries(original) as [string, Declare][]) {
-      if (name === 'each')
-        wrapper.each = (...table: unknown[]): Declare => this.#takingMarks(member(...table) as Declare);
-      else wrapper[name] = this.#wrap(member);
-    }
-    return wrapper;
-  }
-
-  #takingMarks(original: Declare): Declare {
-    const wrapper = (...args: unknown[]): unknown => {
-      const hasMarks =
-        isMark(args[1]) ||
-        (typeof args[1] !== 'function' && (typeof args[2] === 'function' || Array.isArray(args[1])));
-      const outer = this.#marks;
-      this.#marks = hasMarks ? toMarks(args.splice(1, 1)[0]) : NO_MARKS;
-      try {
-        // Called as the test's function, a mark would do nothing, and the test would pass.
-        if (isMark(args[1]) || isMark(args[2])) {
-          throw new UsageError(
-            'Marks go between the title and the function, several in one array: test(title, [mark.a, mark.b], fn).',
-          );
-        }
-        return original(...args);
-      } finally {
-        this.#marks = outer;
-      }
+  /** The fronts of Jest's functions, by name. */
+  wrapAll(globals: Functions): Functions {
+    const remember = (fn: Declare): void => {
+      if (this.#jestsOwn.has(fn)) return;
+      this.#jestsOwn.add(fn);
+      for (const [key, member] of Object.entries(fn)) if (MODIFIERS.has(key)) remember(member as Declare);
     };
-    return Object.defineProperties(wrapper, {
-      name: { value: original.name },
-      length: { value: original.length },
-    }) as Declare;
+    const fronts: Functions = {};
+    for (const [name, kind] of KINDS) {
+      remember(globals[name] as Declare);
+      fronts[name] = this.#front(globals[name], kind);
+    }
+    return fronts;
+  }
+
+  /** Sets the globals, and sees what is assigned to them while files load. Returns how to end that. */
+  watch(global: object, fronts: Functions): () => void {
+    const define = (name: string, how: PropertyDescriptor): unknown =>
+      Object.defineProperty(global, name, { ...how, enumerable: true, configurable: true });
+    const stops = Array.from(KINDS, ([name, kind]) => {
+      const get = (): unknown => (this.#replaced.has(name) ? this.#replaced.get(name) : fronts[name]);
+      define(name, { get, set: (value) => void this.#replaced.set(name, this.#front(value, kind)) });
+      return (): void => {
+        if (Reflect.getOwnPropertyDescriptor(global, name)?.get === get) define(name, { value: get(), writable: true });
+      };
+    });
+    return () => stops.forEach((stop) => stop());
+  }
+
+  /** For the package's exports: calls the global if that has been replaced, however early it was imported. */
+  route(name: string, front: unknown): unknown {
+    const kind = KINDS.get(name);
+    return kind ? this.#route(front as Declare, kind, [name]) : front;
+  }
+
+  #route(front: Declare, kind: Kind, path: readonly string[]): Declare {
+    const key = path.join('.');
+    const known = this.#routes.get(key);
+    if (known && this.#backs.get(known) === this.#backs.get(front)) return known;
+    const [name = '', ...modifiers] = path;
+    const route = new Proxy(front, {
+      apply: (_, self, args): unknown => {
+        // The wrapper itself may call the export. And it may lack a modifier, as zone.js's lacks `concurrent`.
+        const global = this.#open.get(kind) ? undefined : this.#replaced.get(name);
+        const found = modifiers.reduce((fn, modifier) => (fn as Functions | undefined)?.[modifier], global);
+        return Reflect.apply(typeof found === 'function' && found !== route ? found : front, self, args);
+      },
+      get: (_, member): unknown => {
+        const value: unknown = Reflect.get(front, member);
+        return MODIFIERS.has(member) && typeof value === 'function'
+          ? this.#route(value as Declare, kind, [...path, member as string])
+          : value;
+      },
+    });
+    this.#routes.set(key, route);
+    this.#backs.set(route, this.#backs.get(front) as Declare);
+    return route;
+  }
+
+  #front(given: unknown, kind: Kind, isEach = false): unknown {
+    if (typeof given !== 'function') return given;
+    const back = this.#backs.get(given) ?? (given as Declare);
+    let front = this.#fronts.get(back);
+    if (front) return front;
+    const isJests = this.#jestsOwn.has(back);
+    front = new Proxy(back, {
+      apply: (_, self: unknown, args: unknown[]): unknown => {
+        if (!isEach) return this.#declare(kind, (...own) => back.apply(self, own), args, { isJests, hasRow: false });
+        checkTable(args[0]);
+        const bound = back.apply(self, args) as Declare;
+        return (...rest: unknown[]): unknown => this.#declare(kind, bound, rest, { isJests, hasRow: true });
+      },
+      get: (_, key): unknown =>
+        MODIFIERS.has(key) ? this.#front(Reflect.get(back, key), kind, key === 'each') : Reflect.get(back, key),
+      // Jest cuts its stacks at these members, which it can do only with the functions themselves.
+      set: (_, key, value: object): boolean => Reflect.set(back, key, this.#backs.get(value) ?? value),
+    });
+    this.#fronts.set(back, front);
+    this.#backs.set(front, back);
+    return front;
+  }
+
+  #declare(kind: Kind, declare: Declare, args: unknown[], how: { isJests: boolean; hasRow: boolean }): unknown {
+    // Set if this call comes from a wrapper.
+    const outer = this.#open.get(kind);
+    const own = takeMarks(kind, args);
+    let wrapped = outer?.wrapped;
+    const body = args[placeOfBody(kind)];
+    if (how.isJests) {
+      const ignored = describeIgnored(kind, args);
+      if (ignored) this.warn(ignored);
+    } else if (!wrapped && !how.hasRow && kind !== 'describe' && typeof body === 'function') {
+      const signature = readSignature(body as UserFunction);
+      if (signature.kind === 'names') {
+        wrapped = new WrappedBody(body as UserFunction, signature);
+        args[placeOfBody(kind)] = wrapped.standIn;
+      }
+    }
+    this.#open.set(kind, { marks: outer ? [...outer.marks, ...own] : own, wrapped });
+    try {
+      return declare(...args);
+    } finally {
+      this.#open.set(kind, outer);
+    }
   }
 }

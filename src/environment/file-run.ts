@@ -3,7 +3,7 @@ import { Failure } from '../container/failure';
 import { combine } from '../definitions/context-manager';
 import { dropOwnFrames } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
-import { perform } from '../definitions/work';
+import { isThenable, perform } from '../definitions/work';
 import { keepFromBeingSkipped } from '../internals/circus';
 import { hasLaterHandlers, joinJestHandlers } from '../internals/handlers';
 import type { FileResult } from '../internals/jest-types';
@@ -21,7 +21,7 @@ import { select } from '../planning/selection';
 import { JEST_FUNCTIONS } from '../runtime/bridge';
 import { installApi, type InstalledApi } from '../runtime/install-api';
 import { DeclarationErrors } from './declaration-error';
-import { Declaring } from './declaring';
+import type { Declaring } from './declaring';
 import { readDocblock } from './docblock';
 import { TestEvents } from './test-events';
 import { ExpectState } from '../internals/expect-state';
@@ -42,15 +42,18 @@ interface Started {
 export class FileRun {
   readonly suite: Suite;
   readonly #installed: InstalledApi;
-  readonly #declaring = new Declaring();
   readonly #report: FileReport = { notes: [] };
   #started: Started | undefined;
+  /** For each open `describe`, what to call at its end. */
+  readonly #blockEnds: (() => void)[] = [];
+  #stopWatching: (() => void) | undefined;
   #resetHook: ResetHook | undefined;
   #events: TestEvents | undefined;
 
   /** `isWatched`: whether the environment follows Jest's events itself. */
   constructor(
     private readonly setting: FileSetting,
+    private readonly declaring: Declaring,
     private readonly isWatched: boolean,
   ) {
     const { environment, runtime, config, path, worker } = setting;
@@ -81,27 +84,45 @@ export class FileRun {
 
   handle(event: Circus.Event, state: Circus.State): void | Promise<void> {
     if (this.#events) return this.#events.handle(event);
+    if (event.name === 'setup') this.#start(event.runtimeGlobals as unknown as Record<string, unknown>, state);
+    else if (this.#started && !state.hasStarted) this.#declare(event, this.#started);
+  }
+
+  /** Follows Jest as it builds its tree. */
+  #declare(event: Circus.Event, { state, tree }: Started): void {
+    const { declaring } = this;
     const { registry } = this.#installed;
-    const tree = this.#started?.tree;
     const block = state.currentDescribeBlock;
-    if (event.name === 'setup')
-      this.#start(event.runtimeGlobals as unknown as Record<string, unknown>, state);
-    else if (event.name === 'start_describe_definition')
-      registry.block = tree?.addBlock(block, this.#declaring.marks);
-    else if (event.name === 'finish_describe_definition')
-      registry.block = block.parent && tree?.levelOf(block);
-    else if (event.name === 'add_test' && registry.isOpen)
-      tree?.addTest(block.children.at(-1) as Circus.TestEntry, this.#declaring.marks);
+    if (event.name === 'start_describe_definition') {
+      registry.block = tree.addBlock(block, declaring.current('describe').marks);
+      this.#blockEnds.push(declaring.enterBlock());
+    } else if (event.name === 'finish_describe_definition') {
+      registry.block = block.parent && tree.levelOf(block);
+      this.#blockEnds.pop()?.();
+    } else if (event.name === 'add_test') {
+      tree.addTest(block.children.at(-1) as Entry, declaring.current('test'));
+    } else if (event.name === 'add_hook') {
+      tree.addHook(block.hooks.at(-1) as Circus.Hook, declaring.current('hook'));
+    }
+  }
+
+  /** Calls the environment's own handler of an event, in which it may wrap the test's function. */
+  lend(entry: Entry, handle: () => void | Promise<void>): void | Promise<void> {
+    const takeBack = this.#started?.tree.bodies.lend(entry);
+    const outcome = handle();
+    return takeBack && isThenable(outcome) ? outcome.then(takeBack) : (takeBack?.() ?? outcome);
   }
 
   /** `globals` is the object that `@jest/globals` reads from. */
   #start(globals: Record<string, unknown>, state: Circus.State): void {
+    const { declaring } = this;
     const { environment, config } = this.setting;
     const { bridge, realm } = this.#installed;
-    const wrapped = this.#declaring.wrapAll(globals);
-    Object.assign(globals, wrapped);
-    if (config.injectGlobals) Object.assign(environment.global, wrapped);
-    for (const name of JEST_FUNCTIONS) bridge.api[name] = globals[name];
+    const fronts = declaring.wrapAll(globals);
+    Object.assign(globals, fronts);
+    if (config.injectGlobals) this.#stopWatching = declaring.watch(environment.global, fronts);
+    for (const name of JEST_FUNCTIONS) bridge.api[name] = declaring.route(name, globals[name]);
+    bridge.exposeGlobals();
     const tree = new Tree(state, this.suite.file, new DeclarationErrors(realm.Error.prototype));
     this.#started = { state, tree, expectState: new ExpectState(globals.expect as { getState(): unknown }) };
   }
@@ -117,12 +138,10 @@ export class FileRun {
 
   /** Takes the place of loading the test file. */
   async prepare(): Promise<void> {
-    const { registry, bridge, settings } = this.#installed;
+    const { registry, settings } = this.#installed;
     const { state } = this.#started as Started;
-    // The preset's setup file has done this, unless a spread configuration has replaced it.
-    bridge.exposeGlobals();
     try {
-      await loadFile(this.suite.file, this.setting.config.rootDir, this.#installed, state);
+      await perform(loadFile(this.suite, this.setting, this.#installed, state));
     } catch (error) {
       if (settings.flags.view !== 'options') throw error;
       // The file may have failed for want of the very option that the command line is looking for.
@@ -136,6 +155,8 @@ export class FileRun {
         setUpForRows: [],
       };
       return;
+    } finally {
+      this.#stopWatching?.();
     }
     await this.#collect();
   }
@@ -221,6 +242,8 @@ export class FileRun {
   async close(): Promise<void> {
     const errors = this.#started?.state.unhandledErrors ?? [];
     const reported = errors.length;
+    this.#stopWatching?.();
+    this.#started?.tree.bodies.release();
     await perform(this.suite.close());
     if (errors.length > reported) throw combine(errors.slice(reported));
   }

@@ -3,9 +3,10 @@ import type NodeEnvironment from 'jest-environment-node';
 import { loadFromJest } from '../internals/installed';
 import type { Environment, FileResult } from '../internals/jest-types';
 import { type Handler, inTurn } from '../internals/handlers';
-import type * as Running from './file-run';
+import { Declaring } from './declaring';
+import { FileRun } from './file-run';
 import type { FileSetting } from './file-setting';
-import type * as Guarding from './missing-runner';
+import { refuseFixtures } from './missing-runner';
 
 /**
  * Fixtures go down during most of these, and the environment's own handler may want them still up, say for a
@@ -28,7 +29,8 @@ const hosts = new WeakMap<Environment, FixtureHost>();
  * method without calling `super`. It can host several files, one after the other.
  */
 export class FixtureHost {
-  #file: Running.FileRun | undefined;
+  #file: FileRun | undefined;
+  #declaring: Declaring | undefined;
   /** Whether the environment follows Jest's events itself. */
   readonly #isWatched: boolean;
 
@@ -42,7 +44,7 @@ export class FixtureHost {
     const theirs = isOurs ? undefined : environment.handleTestEvent?.bind(environment);
     const ours: Handler = (event, state) => this.#handleTestEvent(event, state);
     this.#isWatched = theirs !== undefined;
-    environment.handleTestEvent = theirs ? takingTurns(ours, theirs) : ours;
+    environment.handleTestEvent = theirs ? takingTurns(ours, this.#lendingTests(theirs)) : ours;
 
     const teardown = environment.teardown.bind(environment);
     environment.teardown = (): Promise<void> => this.close().finally(teardown);
@@ -50,8 +52,9 @@ export class FixtureHost {
 
   /** 1. Before jest-circus starts: makes the file's container, and puts the package's functions in the sandbox. */
   open(setting: FileSetting): void {
-    const { FileRun } = require('./file-run') as typeof Running;
-    this.#file = new FileRun(setting, this.#isWatched);
+    const { note } = setting.worker.outbox;
+    this.#declaring ??= new Declaring((text) => note({ kind: 'warning', text }));
+    this.#file = new FileRun(setting, this.#declaring, this.#isWatched);
     setting.worker.suite = this.#file.suite;
   }
 
@@ -87,7 +90,14 @@ export class FixtureHost {
     await file?.close();
   }
 
-  get #running(): Running.FileRun {
+  #lendingTests(theirs: Handler): Handler {
+    return (event, state) =>
+      event.name === 'test_start' && this.#file
+        ? this.#file.lend(event.test, () => theirs(event, state))
+        : theirs(event, state);
+  }
+
+  get #running(): FileRun {
     if (!this.#file) throw new Error('The environment has no open test file.');
     return this.#file;
   }
@@ -113,6 +123,6 @@ export class FixtureEnvironment extends Base {
   /** A subclass need not call this: the fixtures get their events either way. */
   handleTestEvent(event: Circus.Event, state: Circus.State): void | Promise<void> {
     if (event.name === 'add_test' && !hosts.has(this))
-      (require('./missing-runner') as typeof Guarding).refuseFixtures(event.fn, state);
+      refuseFixtures(event.fn, state);
   }
 }

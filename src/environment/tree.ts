@@ -2,12 +2,14 @@ import type { Circus } from '@jest/types';
 import { LONGEST_TIMER } from '../container/time-limit';
 import type { Dependency } from '../definitions/fixture';
 import type { Mark } from '../definitions/mark';
-import { readSignature, type Signature, type UserFunction } from '../definitions/signature';
+import type { Signature } from '../definitions/signature';
 import { Site } from '../definitions/site';
 import type { Case, DeclaredTest } from '../planning/case';
 import { Level } from '../planning/level';
 import { placeOfBlock, placeOfCase, regroup, sortByPlace } from '../planning/order';
+import { Bodies } from './bodies';
 import type { DeclarationErrors } from './declaration-error';
+import type { Declaration } from './declaring';
 
 export type Block = Circus.DescribeBlock;
 export type Entry = Circus.TestEntry;
@@ -30,8 +32,9 @@ export function dependenciesOf(signature: Signature): readonly Dependency[] {
 
 /** Jest's tree of blocks and tests, and the levels and cases that go with them. */
 export class Tree {
+  readonly bodies = new Bodies();
   readonly #levels = new Map<Block, Level>();
-  readonly #written = new Map<Entry, { marks: readonly Mark[]; signature: Signature }>();
+  readonly #marks = new Map<Entry, readonly Mark[]>();
   readonly #cases = new Map<Entry, Case>();
 
   constructor(
@@ -61,26 +64,30 @@ export class Tree {
     return level;
   }
 
-  addTest(entry: Entry, marks: readonly Mark[]): void {
-    this.#written.set(entry, { marks, signature: readSignature(entry.fn as UserFunction) });
+  addTest(entry: Entry, { marks, wrapped }: Declaration): void {
+    if (marks.length > 0) this.#marks.set(entry, marks);
+    this.bodies.add(entry, wrapped);
   }
 
-  /** The tests as written. `hookWants` gives what a block's own each-hooks name. */
+  addHook(hook: Circus.Hook, { wrapped }: Declaration): void {
+    this.bodies.add(hook, wrapped);
+  }
+
+  /** The tests as written. `hookDependencies` gives what a block's own each-hooks name. */
   declaredTests(hookDependencies: (block: Block) => readonly Dependency[]): WrittenTest[] {
     const { rootDescribeBlock, hasFocusedTests } = this.state;
     const tests: WrittenTest[] = [];
     const visit = (block: Block, outer: readonly Dependency[]): void => {
       const level = this.levelOf(block);
+      for (const hook of block.hooks) this.bodies.settle(hook, level, () => this.#marksUnder(block));
       const around = [...outer, ...hookDependencies(block)];
       for (const entry of block.children) {
         if (entry.type === 'describeBlock') {
           visit(entry, around);
           continue;
         }
-        const { marks, signature } = this.#written.get(entry) ?? {
-          marks: NONE,
-          signature: readSignature(entry.fn as UserFunction),
-        };
+        const marks = this.#marks.get(entry) ?? NONE;
+        const signature = this.bodies.settle(entry, level, () => marks);
         const { name: title, mode, timeout } = entry;
         tests.push({
           entry,
@@ -100,8 +107,14 @@ export class Tree {
       }
     };
     visit(rootDescribeBlock, NONE);
-    this.#written.clear();
+    this.#marks.clear();
     return tests;
+  }
+
+  #marksUnder(block: Block): Mark[] {
+    return block.children.flatMap((child) =>
+      child.type === 'test' ? (this.#marks.get(child) ?? NONE) : [...this.levelOf(child).marks, ...this.#marksUnder(child)],
+    );
   }
 
   /** Puts the cases in place of the tests as written, and returns them in the order they will run. */

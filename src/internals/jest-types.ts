@@ -1,4 +1,5 @@
 // The parts of Jest's internals that are used here, as they are in 29.7 and 30.
+import type { Context } from 'node:vm';
 import type { Circus, Config } from '@jest/types';
 import type { FileReport } from '../lifecycle/report';
 import type { Send } from './case-events';
@@ -9,6 +10,7 @@ export type GlobalConfig = Config.GlobalConfig;
 export interface Environment {
   readonly global: typeof globalThis;
   handleTestEvent?: (event: Circus.Event, state: Circus.State) => void | Promise<void>;
+  getVmContext(): Context | null;
   setup(): Promise<void>;
   teardown(): Promise<void>;
 }

@@ -5,6 +5,7 @@ import type { Mark } from '../definitions/mark';
 import type { OptionDeclaration } from '../definitions/option';
 import { callingModule, shortPath, Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
+import { perform, wait, type Work } from '../definitions/work';
 import { Level } from '../planning/level';
 import { MarkRules } from '../planning/mark-rules';
 import { importedBy, type Resolve } from './imports';
@@ -39,6 +40,8 @@ export class Registry {
   block: Level | undefined;
   /** False once tests run. */
   isOpen = true;
+  /** Told of each declaration, with a way to make it again for a later file of the sandbox. */
+  onDeclare: ((again: () => void) => void) | undefined;
 
   readonly #declarations: Declaration[] = [];
   /** The declarations that a level or one above it has taken. */
@@ -48,10 +51,24 @@ export class Registry {
   readonly #identities = new Map<Definition, string>();
   readonly #shared = new Map<string, Definition>();
 
-  constructor(settings: Settings, builtIns: readonly Definition[]) {
+  constructor(
+    private readonly settings: Settings,
+    builtIns: readonly Definition[],
+  ) {
     this.builtIns.definitions.push(...builtIns);
     this.rules = new MarkRules(settings.strictMarks);
-    for (const [name, description] of settings.declaredMarks) this.rules.define(name, { description });
+    this.reset();
+  }
+
+  /** Forgets all that was declared, for the sandbox's next file. */
+  reset(): void {
+    const { options, rules } = this;
+    this.#declarations.length = 0;
+    for (const known of [this.#taken, this.#homes, this.#names, this.#identities, this.#shared, options, rules.declared])
+      known.clear();
+    for (const [name, description] of this.settings.declaredMarks) rules.define(name, { description });
+    this.block = undefined;
+    this.isOpen = true;
   }
 
   addFixture(definition: Definition): void {
@@ -76,10 +93,13 @@ export class Registry {
     this.#declare('mark.all()', (level) => level.marks.push(...marks));
   }
 
-  #declare(what: string, addTo: Declaration['addTo']): void {
-    if (this.isOpen && this.block) return addTo(this.block);
-    const { file: module, loading } = callingModule();
-    if (this.isOpen) this.#declarations.push({ module, addTo });
+  #declare(what: string, addTo: Declaration['addTo'], origin?: ReturnType<typeof callingModule>): void {
+    const inBlock = this.isOpen && this.block;
+    if (inBlock && !this.onDeclare) return addTo(inBlock);
+    const { file: module, loading } = (origin ??= callingModule());
+    this.onDeclare?.(() => this.#declare(what, addTo, origin));
+    if (inBlock) addTo(inBlock);
+    else if (this.isOpen) this.#declarations.push({ module, addTo });
     // After `jest.resetModules()` a test may load a conftest again. That declares nothing new.
     else if (!loading || !this.#declarations.some((known) => known.module === module)) {
       throw new UsageError(
@@ -101,8 +121,12 @@ export class Registry {
     return level;
   }
 
+  async loadConftest(file: string, parent: Level, loader: Loader): Promise<Level> {
+    return perform(this.addConftest(file, parent, loader));
+  }
+
   /** Loads a conftest. It also gets what its imports declared when something else loaded them first. */
-  async loadConftest(file: string, parent: Level, loader: Loader, testFile?: string): Promise<Level> {
+  *addConftest(file: string, parent: Level, loader: Loader, testFile?: string): Work<Level> {
     const taken = this.#taken.get(parent);
     const earlier = this.#declarations.length;
     const modules = new Set(
@@ -111,7 +135,7 @@ export class Registry {
       ),
     );
     try {
-      await loader.load(file);
+      yield* wait(loader.load(file));
     } catch (error) {
       throw new Failure(
         `${shortPath(file)} threw as it was loaded, so the tests it applies to cannot run until that is fixed`,

@@ -9,9 +9,11 @@ import { readSettings, type Settings } from '../lifecycle/settings';
 import { BRIDGE, type Bridge } from './bridge';
 import { isFlag } from '../internals/flags';
 import type { Environment, ProjectConfig, Runtime } from '../internals/jest-types';
+import { mockFile } from '../internals/modules';
+import type * as OwnModules from './own-modules';
 
 const ENTRY_POINT = path.resolve(__dirname, '../index.js');
-const TESTING = path.resolve(__dirname, '../testing.js');
+const OTHER_ENTRY_POINTS = ['testing', 'config', 'globals'].map((name) => path.resolve(__dirname, `../${name}.js`));
 
 export interface InstalledApi {
   readonly settings: Settings;
@@ -31,17 +33,66 @@ function addDisposeSymbols(sandboxSymbol: SymbolConstructor): void {
   }
 }
 
-/** Makes the package's functions available inside a sandbox. `from` is a file of the user's project. */
+/** The file that a sandbox serves at present. */
+interface User {
+  from: string;
+  services: Services;
+}
+
+const installations = new WeakMap<Environment, { installed: InstalledApi; user: User }>();
+
+export function installedIn(environment: Environment): InstalledApi | undefined {
+  return installations.get(environment)?.installed;
+}
+
+/**
+ * Makes the package's functions available inside a sandbox. `from` is a file of the user's project. A later
+ * file of the sandbox gets the same functions, since a module that stays loaded holds on to them.
+ */
 export function installApi(
-  { global }: Environment,
+  environment: Environment,
   runtime: Runtime,
   config: ProjectConfig,
   from: string,
   services: Services,
 ): InstalledApi {
+  let installation = installations.get(environment);
+  if (installation) {
+    Object.assign(installation.user, { from, services });
+    installation.installed.registry.reset();
+  } else {
+    const user = { from, services };
+    installations.set(environment, (installation = { installed: install(environment, runtime, config, user), user }));
+  }
+  return installation.installed;
+}
+
+/** As explicit mocks, the entry points escape `automock` and the user's transform. */
+function mockEntryPoints(environment: Environment, runtime: Runtime, api: Bridge['api']): void {
+  mockFile(runtime, ENTRY_POINT, () => {
+    const exported = Object.getOwnPropertyDescriptors(api);
+    delete exported.openFixture;
+    return Object.defineProperties({}, { ...exported, __esModule: { value: true } });
+  });
+  let load: ((file: string) => unknown) | undefined;
+  for (const file of OTHER_ENTRY_POINTS) {
+    mockFile(runtime, file, () => {
+      const { createOwnLoader } = require('./own-modules') as typeof OwnModules;
+      return (load ??= createOwnLoader(environment.getVmContext() as object))(file);
+    });
+  }
+}
+
+function install(environment: Environment, runtime: Runtime, config: ProjectConfig, user: User): InstalledApi {
+  const { global } = environment;
+  const services: Services = {
+    runFolder: () => user.services.runFolder(),
+    note: (note) => user.services.note(note),
+    openContext: () => user.services.openContext(),
+  };
   const settings = readSettings(config.testEnvironmentOptions.fixturePreset, process.env);
   const jest = (): ReturnType<Sandbox['jest']> =>
-    (runtime.requireModuleOrMock(from, '@jest/globals') as { jest: ReturnType<Sandbox['jest']> }).jest;
+    (runtime.requireModuleOrMock(user.from, '@jest/globals') as { jest: ReturnType<Sandbox['jest']> }).jest;
   const registry = new Registry(settings, builtInFixtures({ global, jest, ...services }));
   const api: Record<string, unknown> = createApi({
     registry,
@@ -64,14 +115,7 @@ export function installApi(
   };
   Object.defineProperty(global, BRIDGE, { value: bridge, configurable: true });
   addDisposeSymbols(global.Symbol);
-  // As an explicit mock, the entry point escapes `automock` and need not be loaded for each file.
-  runtime.setMock(from, ENTRY_POINT, () => {
-    const exported = Object.getOwnPropertyDescriptors(api);
-    delete exported.openFixture;
-    return Object.defineProperties({}, { ...exported, __esModule: { value: true } });
-  });
-  if (config.automock)
-    runtime.setMock(from, TESTING, () => ({ ...(require(TESTING) as object), openFixture: api.openFixture }));
+  mockEntryPoints(environment, runtime, api);
 
   const loader: Loader = {
     load: (file) =>
