@@ -37,6 +37,7 @@ export class Site {
 
   readonly #origin: { stack?: string };
   #frames: string[] | undefined;
+  #text: string | undefined;
 
   constructor(origin: { stack?: string }) {
     this.#origin = origin;
@@ -68,8 +69,7 @@ export class Site {
 
   /** As in `conftest.ts:12`. */
   toString(): string {
-    const { file } = this;
-    return file ? `${shortPath(file)}:${this.#position?.[2]}` : 'built-in';
+    return (this.#text ??= this.file ? `${shortPath(this.file)}:${this.#position?.[2]}` : 'built-in');
   }
 }
 

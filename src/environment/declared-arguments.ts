@@ -6,7 +6,8 @@ import { show, UsageError } from '../definitions/usage-error';
 export type Kind = 'test' | 'describe' | 'hook';
 
 const NO_MARKS: readonly Mark[] = [];
-const holdsMark = (value: unknown): boolean => isMark(value) || (Array.isArray(value) && value.some(holdsMark));
+const holdsMark = (value: unknown): boolean =>
+  isMark(value) || (Array.isArray(value) && value.some(holdsMark));
 
 /** Where the function is among Jest's own arguments. */
 export const placeOfBody = (kind: Kind): number => (kind === 'hook' ? 0 : 1);

@@ -73,7 +73,8 @@ export class Declaring {
       const get = (): unknown => (this.#replaced.has(name) ? this.#replaced.get(name) : fronts[name]);
       define(name, { get, set: (value) => void this.#replaced.set(name, this.#front(value, kind)) });
       return (): void => {
-        if (Reflect.getOwnPropertyDescriptor(global, name)?.get === get) define(name, { value: get(), writable: true });
+        if (Reflect.getOwnPropertyDescriptor(global, name)?.get === get)
+          define(name, { value: get(), writable: true });
       };
     });
     return () => stops.forEach((stop) => stop());
@@ -117,13 +118,16 @@ export class Declaring {
     const isJests = this.#jestsOwn.has(back);
     front = new Proxy(back, {
       apply: (_, self: unknown, args: unknown[]): unknown => {
-        if (!isEach) return this.#declare(kind, (...own) => back.apply(self, own), args, { isJests, hasRow: false });
+        if (!isEach)
+          return this.#declare(kind, (...own) => back.apply(self, own), args, { isJests, hasRow: false });
         checkTable(args[0]);
         const bound = back.apply(self, args) as Declare;
         return (...rest: unknown[]): unknown => this.#declare(kind, bound, rest, { isJests, hasRow: true });
       },
       get: (_, key): unknown =>
-        MODIFIERS.has(key) ? this.#front(Reflect.get(back, key), kind, key === 'each') : Reflect.get(back, key),
+        MODIFIERS.has(key)
+          ? this.#front(Reflect.get(back, key), kind, key === 'each')
+          : Reflect.get(back, key),
       // Jest cuts its stacks at these members, which it can do only with the functions themselves.
       set: (_, key, value: object): boolean => Reflect.set(back, key, this.#backs.get(value) ?? value),
     });
@@ -132,7 +136,12 @@ export class Declaring {
     return front;
   }
 
-  #declare(kind: Kind, declare: Declare, args: unknown[], how: { isJests: boolean; hasRow: boolean }): unknown {
+  #declare(
+    kind: Kind,
+    declare: Declare,
+    args: unknown[],
+    how: { isJests: boolean; hasRow: boolean },
+  ): unknown {
     // Set if this call comes from a wrapper.
     const outer = this.#open.get(kind);
     const own = takeMarks(kind, args);

@@ -17,7 +17,6 @@ import { Suite } from '../lifecycle/suite';
 import { formatNotes } from '../lifecycle/summary';
 import type { Case } from '../planning/case';
 import { Level } from '../planning/level';
-import { select } from '../planning/selection';
 import { JEST_FUNCTIONS } from '../runtime/bridge';
 import { installApi, type InstalledApi } from '../runtime/install-api';
 import { DeclarationErrors } from './declaration-error';
@@ -25,6 +24,7 @@ import type { Declaring } from './declaring';
 import { readDocblock } from './docblock';
 import { TestEvents } from './test-events';
 import { ExpectState } from '../internals/expect-state';
+import { recordFile, selectCases } from './file-report';
 import type { FileSetting } from './file-setting';
 import { JestHooks } from './jest-hooks';
 import { loadFile } from './load-file';
@@ -84,7 +84,8 @@ export class FileRun {
 
   handle(event: Circus.Event, state: Circus.State): void | Promise<void> {
     if (this.#events) return this.#events.handle(event);
-    if (event.name === 'setup') this.#start(event.runtimeGlobals as unknown as Record<string, unknown>, state);
+    if (event.name === 'setup')
+      this.#start(event.runtimeGlobals as unknown as Record<string, unknown>, state);
     else if (this.#started && !state.hasStarted) this.#declare(event, this.#started);
   }
 
@@ -166,7 +167,7 @@ export class FileRun {
     const { globalConfig, environment, runtime, worker } = this.setting;
     const { state, tree, expectState } = this.#started as Started;
     const { suite } = this;
-    const { marks, keywords, flags } = suite.settings;
+    const { flags } = suite.settings;
 
     const reset = this.#resetHook?.bringForward(this.isWatched || hasLaterHandlers(environment.global), () =>
       Boolean(tree.caseOf(state.currentlyRunningTest as Entry)?.graph.steps.length),
@@ -177,13 +178,8 @@ export class FileRun {
       .declaredTests((block) => hooks.read(block))
       .map((test) => (listsOnly ? { ...test, inactive: true } : test));
     const expanded = await perform(collect(suite, tests));
-    const selection = {
-      marks: marks?.expression,
-      keywords: keywords?.expression,
-      namePattern: globalConfig.testNamePattern,
-    };
-    this.#report.matched = select(suite.results.cases, selection);
-    const cases = tree.install(tests, expanded);
+    const reorder = selectCases(suite, this.setting, this.#report);
+    const cases = tree.install(tests, expanded, reorder);
 
     const unexpanded = cases.filter((each) => each.isPlaceholder);
     if (unexpanded.length > 0) expectState.keepSnapshotsOfCases(unexpanded.map(({ baseName }) => baseName));
@@ -258,6 +254,7 @@ export class FileRun {
       report.notes.push({ kind, text: reason, test: each.name, file });
     }
     report.notes.push(...outbox.notes.splice(0).map((note) => ({ file, ...note })));
+    recordFile(this.suite, this.#started?.state.hasFocusedTests === true, report);
     if (outbox.observer) report.trace ??= outbox.trace.splice(0);
     return report;
   }

@@ -122,7 +122,6 @@ export class FixtureEnvironment extends Base {
 
   /** A subclass need not call this: the fixtures get their events either way. */
   handleTestEvent(event: Circus.Event, state: Circus.State): void | Promise<void> {
-    if (event.name === 'add_test' && !hosts.has(this))
-      refuseFixtures(event.fn, state);
+    if (event.name === 'add_test' && !hosts.has(this)) refuseFixtures(event.fn, state);
   }
 }

@@ -10,6 +10,7 @@ import { placeOfBlock, placeOfCase, regroup, sortByPlace } from '../planning/ord
 import { Bodies } from './bodies';
 import type { DeclarationErrors } from './declaration-error';
 import type { Declaration } from './declaring';
+import type { Reorder } from './file-report';
 
 export type Block = Circus.DescribeBlock;
 export type Entry = Circus.TestEntry;
@@ -113,12 +114,18 @@ export class Tree {
 
   #marksUnder(block: Block): Mark[] {
     return block.children.flatMap((child) =>
-      child.type === 'test' ? (this.#marks.get(child) ?? NONE) : [...this.levelOf(child).marks, ...this.#marksUnder(child)],
+      child.type === 'test'
+        ? (this.#marks.get(child) ?? NONE)
+        : [...this.levelOf(child).marks, ...this.#marksUnder(child)],
     );
   }
 
   /** Puts the cases in place of the tests as written, and returns them in the order they will run. */
-  install(tests: readonly WrittenTest[], expanded: readonly (readonly Case[])[]): readonly Case[] {
+  install(
+    tests: readonly WrittenTest[],
+    expanded: readonly (readonly Case[])[],
+    reorder: Reorder,
+  ): readonly Case[] {
     const entries = new Map(
       tests.map((test, at) => [
         test.entry,
@@ -141,7 +148,7 @@ export class Tree {
     visit(this.state.rootDescribeBlock);
 
     const cases = inOrder.map((entry) => this.#cases.get(entry) as Case);
-    const regrouped = regroup(cases);
+    const regrouped = reorder(regroup(cases));
     if (regrouped !== cases) {
       const entryOf = new Map(inOrder.map((entry, at) => [cases[at], entry]));
       this.#rebuild(regrouped.map((each) => entryOf.get(each) as Entry));

@@ -33,12 +33,9 @@ export class WrappedBody {
       if (!fixtures && this.#refusal) throw this.#refusal();
       return fixtures ? [fixtures, ...args] : args;
     };
-    this.standIn = withLength(
-      function (...args) {
-        return body.apply(this, complete(args));
-      },
-      Number(signature.takesDone),
-    );
+    this.standIn = withLength(function (...args) {
+      return body.apply(this, complete(args));
+    }, Number(signature.takesDone));
   }
 
   /** Makes of the stand-in's wrapper a function that takes the fixtures first, as the body does. */

@@ -16,7 +16,9 @@ const MODULE_ID = new RegExp(`^(?:user|node)${path.delimiter}(?:node:)?([^${path
 /** Only warnings rest on these, so a Jest that has none of them goes without. */
 function mapsAt(runtime: Runtime, places: readonly string[]): Map<unknown, unknown>[] {
   return places
-    .map((place) => place.split('.').reduce<unknown>((owner, key) => Reflect.get(Object(owner) as object, key), runtime))
+    .map((place) =>
+      place.split('.').reduce<unknown>((owner, key) => Reflect.get(Object(owner) as object, key), runtime),
+    )
     .filter((found) => found instanceof Map);
 }
 

@@ -8,7 +8,10 @@ import fs = require('node:fs');
 export function requireUntransformed(file: string): unknown {
   const hooked = require.extensions['.js'];
   require.extensions['.js'] = function (module, name): void {
-    (module as unknown as { _compile(code: string, name: string): void })._compile(fs.readFileSync(name, 'utf8'), name);
+    (module as unknown as { _compile(code: string, name: string): void })._compile(
+      fs.readFileSync(name, 'utf8'),
+      name,
+    );
   };
   try {
     return require(file);

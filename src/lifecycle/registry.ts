@@ -64,7 +64,15 @@ export class Registry {
   reset(): void {
     const { options, rules } = this;
     this.#declarations.length = 0;
-    for (const known of [this.#taken, this.#homes, this.#names, this.#identities, this.#shared, options, rules.declared])
+    for (const known of [
+      this.#taken,
+      this.#homes,
+      this.#names,
+      this.#identities,
+      this.#shared,
+      options,
+      rules.declared,
+    ])
       known.clear();
     for (const [name, description] of this.settings.declaredMarks) rules.define(name, { description });
     this.block = undefined;

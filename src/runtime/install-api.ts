@@ -13,7 +13,9 @@ import { mockFile } from '../internals/modules';
 import type * as OwnModules from './own-modules';
 
 const ENTRY_POINT = path.resolve(__dirname, '../index.js');
-const OTHER_ENTRY_POINTS = ['testing', 'config', 'globals'].map((name) => path.resolve(__dirname, `../${name}.js`));
+const OTHER_ENTRY_POINTS = ['testing', 'config', 'globals'].map((name) =>
+  path.resolve(__dirname, `../${name}.js`),
+);
 
 export interface InstalledApi {
   readonly settings: Settings;
@@ -62,7 +64,10 @@ export function installApi(
     installation.installed.registry.reset();
   } else {
     const user = { from, services };
-    installations.set(environment, (installation = { installed: install(environment, runtime, config, user), user }));
+    installations.set(
+      environment,
+      (installation = { installed: install(environment, runtime, config, user), user }),
+    );
   }
   return installation.installed;
 }
@@ -83,7 +88,12 @@ function mockEntryPoints(environment: Environment, runtime: Runtime, api: Bridge
   }
 }
 
-function install(environment: Environment, runtime: Runtime, config: ProjectConfig, user: User): InstalledApi {
+function install(
+  environment: Environment,
+  runtime: Runtime,
+  config: ProjectConfig,
+  user: User,
+): InstalledApi {
   const { global } = environment;
   const services: Services = {
     runFolder: () => user.services.runFolder(),
@@ -101,6 +111,7 @@ function install(environment: Environment, runtime: Runtime, config: ProjectConf
     isRunnerFlag: isFlag,
     noteUnexpectedPass: (text, site) =>
       services.note({ kind: 'xpassed', text, test: `xfail.within (${String(site)})` }),
+    warn: (text) => services.note({ kind: 'warning', text }),
     openContext: services.openContext,
   });
 

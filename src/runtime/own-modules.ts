@@ -27,7 +27,11 @@ export function createOwnLoader(context: Context): (file: string) => unknown {
       __dirname: path.dirname(file),
     };
     const options = { filename: file, parsingContext: context };
-    Reflect.apply(compileFunction(fs.readFileSync(file, 'utf8'), Object.keys(scope), options), undefined, Object.values(scope));
+    Reflect.apply(
+      compileFunction(fs.readFileSync(file, 'utf8'), Object.keys(scope), options),
+      undefined,
+      Object.values(scope),
+    );
     return module.exports;
   };
   return load;
