@@ -6,7 +6,7 @@ export type Lowered =
   | { kind: 'names'; names: string[]; defaulted: string[]; hasDefault: boolean; hasRest: boolean }
   | { kind: 'pattern'; pattern: ObjectPattern; hasDefault: boolean }
   | { kind: 'inner'; fn: FunctionNode }
-  | { kind: 'hidden' };
+  | { kind: 'hidden' | 'wrapper' };
 
 // The names that those compilers give to a parameter or variable of their own making.
 const TEMPORARY = /^(?:_[a-z]\d*|_\d+|_?(?:ref|param|temp)\d*|args_\d+)$/;
@@ -143,9 +143,8 @@ function readForwarding({ body, params }: FunctionNode): Lowered | undefined {
   )
     return { kind: 'inner', fn: wrapped };
   // A compiler moves the body to a function named `_ref` or the like. Any other is a wrapper's, which may take `done`.
-  const isMoved =
-    params[0]?.type === 'Identifier' && !(target?.type === 'Identifier' && !target.name.startsWith('_'));
-  return isMoved ? { kind: 'hidden' } : undefined;
+  if (params[0]?.type !== 'Identifier') return undefined;
+  return { kind: target?.type === 'Identifier' && !target.name.startsWith('_') ? 'wrapper' : 'hidden' };
 }
 
 export function recoverLowered(fn: FunctionNode): Lowered | undefined {

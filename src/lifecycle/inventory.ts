@@ -1,8 +1,6 @@
 import { Lease, type InstanceStore } from '../container/lease';
 import { Scope } from '../container/scope';
 import { type Definition, isShared } from '../definitions/fixture';
-import { Reference } from '../definitions/param';
-import { isPlainObject } from '../definitions/plain-data';
 import { show } from '../definitions/usage-error';
 import type { Work } from '../definitions/work';
 import { type Case, paramsOf } from '../planning/case';
@@ -10,18 +8,7 @@ import type { Level } from '../planning/level';
 import { markLabel } from '../planning/selection';
 import type { CaseEntry, FixtureEntry, Inventory, TraceEvent } from './report';
 import type { Suite } from './suite';
-
-/** The value itself if JSON can hold it, or else its printed form. */
-function toJson(value: unknown, depth = 0): unknown {
-  if (value === null || typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value))
-    return value;
-  if (value instanceof Reference) return `<${value.label}>`;
-  if (depth < 6 && Array.isArray(value)) return value.map((part) => toJson(part, depth + 1));
-  if (depth < 6 && isPlainObject(value)) {
-    return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, toJson(part, depth + 1)]));
-  }
-  return show(value);
-}
+import { toJson } from './to-json';
 
 function describeFixture(definition: Definition, level: Level, file: Level): FixtureEntry {
   const { name, scope, description, site, dependencies } = definition;
@@ -39,7 +26,9 @@ function describeFixture(definition: Definition, level: Level, file: Level): Fix
     parametrized: definition.params !== undefined,
     overrides: definition.pattern || overridden?.pattern ? undefined : overridden?.site.toString(),
     uses: dependencies
-      .filter((dependency) => dependency.name !== 'request')
+      .filter(
+        ({ name: asked, optional }) => asked !== 'request' && !(optional && placeOf(asked) === undefined),
+      )
       .map((dependency) => ({ name: dependency.name, place: placeOf(dependency.name) })),
   };
 }
