@@ -3,7 +3,7 @@
 import type { JestExpect } from '@jest/expect';
 import { api } from './runtime/entry';
 import type { FixtureFactory } from './types/fixture';
-import type { HookFactory, OptionFactory, Xfail } from './types/hook';
+import type { HookFactory, OptionFactory, Skip, Xfail } from './types/hook';
 import type { MarkFactory } from './types/mark';
 import type { ParamFactory } from './types/param';
 import type { ContextManager } from './types/request';
@@ -72,8 +72,8 @@ export const hook = api.hook as HookFactory;
  */
 export const option = api.option as OptionFactory;
 
-/** Ends the running test as skipped, from its body or from a fixture's set-up. */
-export const skip: (reason?: string) => never = api.skip as () => never;
+/** Ends the running test as skipped, from its body or a set-up. With a condition first, only if it is true. */
+export const skip: Skip = api.skip as Skip;
 
 /** Ends the running test as an expected failure, from its body or from a fixture's set-up. */
 export const xfail: Xfail = api.xfail as Xfail;

@@ -30,7 +30,14 @@ test.each(PAGES.filter((page) => samplesOf(page).length > 0))(
     const result = await runProject({ ...files, 'tsconfig.json': JSON.stringify(TSCONFIG) }, ['-i'], {
       folder,
     });
-    expect(result).toPass(Math.max(1, result.passed));
+    expect({ exitCode: result.exitCode, output: result.output }).toMatchObject({ exitCode: 0 });
+    // A sample may show a skip, but each of its files must have a test that ran.
+    const ran = new Set(result.tests.flatMap(({ file, status }) => (status === 'passed' ? file : [])));
+    expect([...ran].sort()).toEqual(
+      Object.keys(files)
+        .filter((name) => name.includes('.test.'))
+        .sort(),
+    );
     if (!Object.keys(files).some((name) => name.endsWith('.ts'))) return;
     const { status, stdout } = spawnSync(
       process.execPath,

@@ -24,8 +24,10 @@ test('skipped tests set nothing up, and a condition sets up only what it names',
   );
 });
 
-test('xfail, skip() and xfail() decide the outcome, but hide no other fault', async () => {
-  const { outcomes, errorsOf, stderr } = await run(`
+describe('xfail, skip() and xfail()', () => {
+  let result;
+  beforeAll(async () => {
+    result = await run(`
     const { skip, xfail } = api();
     const boom = (Type = Error) => { throw new Type('boom'); };
     fixture('broken', () => boom(RangeError));
@@ -62,41 +64,106 @@ test('xfail, skip() and xfail() decide the outcome, but hide no other fault', as
     test('failed: strict step', () => xfail.within(() => {}, { strict: true }));
     test('failed: step of other class', () => xfail.within(() => boom(), { raises: TypeError }));
     describe('failed:', () => { afterEach(() => boom()); test('afterEach', mark.xfail, () => boom()); });`);
-  expect(Object.keys(outcomes)).toHaveLength(29);
-  expect(outcomes).toEqual(
-    Object.fromEntries(Object.keys(outcomes).map((name) => [name, name.split(':')[0]])),
-  );
-  expect(errorsOf('failed: teardown')).not.toContain('boom');
-  expect(errorsOf('failed: strict')).toContain('but it passed');
-  expect(stderr).toMatch(
-    /Expected failures \(\d+\):[^]*known: a.test.js › skipped: body[^]*Unexpected passes \(\d\):[^]*fixed\?/,
-  );
-  expect(stderr).toMatch(/mended: a.test.js › xfail.within \(a.test.js:\d+\)/);
+  });
+
+  test.each([
+    'skipped: body',
+    'skipped: set-up',
+    'skipped: error of Node',
+    'skipped: count',
+    'skipped: timeout',
+    'skipped: condition [1]',
+    'skipped: skip in body',
+    'skipped: skip in a callback',
+    'failed: afterEach hangs',
+    'skipped: skip in fixture',
+    'skipped: xfail in fixture',
+    'skipped: skip under failing',
+    'skipped: step',
+    'skipped: beforeAll',
+    'passed: unexpected',
+    'passed: closest wins',
+    'passed: step',
+    'failed: strict',
+    'failed: other class',
+    'failed: false condition',
+    'failed: teardown',
+    'failed: teardown after skip',
+    'failed: teardown after skip in set-up',
+    'failed: skip in teardown',
+    'failed: usage',
+    'failed: after the step',
+    'failed: strict step',
+    'failed: step of other class',
+    'failed: afterEach',
+  ])('give the outcome %s', (name) => expect(result.outcomes[name]).toBe(name.split(':')[0]));
+
+  test("leave the expected failure out of a failed teardown's errors", () =>
+    expect(result.errorsOf('failed: teardown')).not.toContain('boom'));
+
+  test('say why a strict xfail failed', () =>
+    expect(result.errorsOf('failed: strict')).toContain('but it passed'));
+
+  test('list expected failures and unexpected passes with their reasons', () =>
+    expect(result.stderr).toMatch(
+      /Expected failures \(\d+\):[^]*known: a.test.js › skipped: body[^]*Unexpected passes \(\d\):[^]*fixed\?/,
+    ));
+
+  test('locate a step that passed', () =>
+    expect(result.stderr).toMatch(/mended: a.test.js › xfail.within \(a.test.js:\d+\)/));
 });
 
-test('run-time skips count as skipped in every report, and keep their snapshots', async () => {
-  const folder = scratch();
+describe('tests that end early or do not run', () => {
   const source = (stop) => `
-    test('skips', () => { ${stop ? 'api().skip();' : ''} expect(1).toMatchSnapshot(); });
-    test('xfails', ${stop ? 'mark.xfail,' : ''} () => expect(${stop ? 3 : 2}).toMatchSnapshot());
-    test('rows', [${stop ? 'mark.skip,' : ''} mark.parametrize('n', () => [1, 2])], ({ n }) => expect(n).toMatchSnapshot());
+    const { skip, xfail } = api();
+    const value = ${stop ? "'wrong'" : "'right'"};
+    test('skips', () => { skip(${stop}); expect(1).toMatchSnapshot(); });
+    test('xfails', ${stop} && mark.xfail, () => expect(value).toMatchSnapshot());
+    test.concurrent('concurrent', ${stop} && mark.xfail, async () => expect(value).toMatchSnapshot());
+    const step = () => expect(value).toMatchSnapshot();
+    test('step', () => (${stop} ? xfail.within(step) : step()));
+    test('two\\nlines', [${stop} && mark.skip, mark.parametrize('n', () => [1, 2])], ({ n }) => expect(n).toMatchSnapshot());
+    fixture('page', { scope: 'module' }, () => expect('page').toMatchSnapshot());
+    test('wide', ${stop} && mark.skip, ({ page }) => {});
     test('passes', () => console.log('noise'));`;
-  expect(await run(source(false), [], { folder })).toPass(5);
+  let folder, recorded, stopped;
   const snapshots = () => fs.readFileSync(path.join(folder, '__snapshots__/a.test.js.snap'), 'utf8');
-  const before = snapshots();
 
-  const { stdout, stderr, exitCode } = await run(source(true), ['--json', '--reporters=jest-junit'], {
-    folder,
+  beforeAll(async () => {
+    folder = scratch();
+    expect(await run(source(false), [], { folder })).toPass(8);
+    recorded = snapshots();
+    stopped = await run(source(true), ['--json', '--reporters=jest-junit'], { folder });
   });
-  expect(JSON.parse(stdout)).toMatchObject({
-    success: true,
-    numPendingTests: 3,
-    snapshot: { unchecked: 0, unmatched: 0 },
+
+  test('count as skipped in the JSON, with no snapshot failed or obsolete', () =>
+    expect(JSON.parse(stopped.stdout)).toMatchObject({
+      success: true,
+      numPendingTests: 6,
+      snapshot: { unchecked: 0, unmatched: 0 },
+    }));
+
+  test("count as skipped in Jest's totals", () => expect(stopped.stderr).toContain('6 skipped, 1 passed'));
+
+  test('count as skipped in jest-junit', () =>
+    expect(fs.readFileSync(path.join(folder, 'junit.xml'), 'utf8').match(/<skipped/g)).toHaveLength(6));
+
+  test('keep their snapshots under -u', async () => {
+    const updated = await run(source(true), ['-u'], { folder });
+    expect(updated).toPass(1);
+    expect([updated.skipped, snapshots()]).toEqual([6, recorded]);
   });
-  expect([exitCode, /3 skipped, 1 passed/.test(stderr)]).toEqual([0, true]);
-  expect(fs.readFileSync(path.join(folder, 'junit.xml'), 'utf8').match(/<skipped/g)).toHaveLength(3);
-  await run(source(true), ['-u'], { folder });
-  expect(snapshots()).toBe(before);
+});
+
+test.each([
+  ['timeout', 'mark.timeout(5, { unit: "s" })'],
+  ['order', 'mark.order(1, 2)'],
+  ['depends', 'mark.depends("t", { scope: "session" })'],
+  ['skipif', 'mark.skipif(true, "a", "b")'],
+  ['xfail', 'mark.xfail({ run: "no" })'],
+])('mark.%s refuses an argument that it would drop', async (name, given) => {
+  const { errorsOf } = await run(`test('t', ${given}, () => {});`, [], { config: { transform: {} } });
+  expect(errorsOf('t')).toMatch(new RegExp(`mark.${name}\\(.*\\) is not valid`));
 });
 
 test('marks and settings turn fixtures on and off', async () => {

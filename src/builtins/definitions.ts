@@ -39,6 +39,10 @@ const BUILT_INS: Readonly<Record<string, BuiltIn>> = {
     changes: 'how warnings are shown',
     description: 'Records process.emitWarning and console.warn.',
   },
+  subtests: {
+    make: (_, request) => TestView.subtestsOf(request.node),
+    description: 'Runs steps whose failures are recorded by name while the test goes on.',
+  },
   clock: {
     make: clock,
     changes: 'the timers',

@@ -1,7 +1,8 @@
 import { unknownKey } from './nearest';
-import { isObject } from './plain-data';
+import { isObject, isPlainObject } from './plain-data';
+import { runningCode, runStep, type Step } from './running-code';
 import { Site } from './site';
-import { show, UsageError } from './usage-error';
+import { show, showAll, UsageError } from './usage-error';
 import { isThenable } from './work';
 
 /** Thrown by `skip()` and `xfail()` to end a test. Its message shows only where nothing can honour it. */
@@ -74,35 +75,61 @@ export function createOutcomes(host: OutcomeHost): { skip: object; xfail: object
     );
   };
 
-  function within(step: unknown, options: Partial<Expectation> = {}): unknown {
-    const problem =
-      typeof step === 'function'
-        ? (unknownKey(options, ['reason', 'raises', 'strict'], 'xfail.within() option') ??
-          raisesProblem(options.raises))
-        : `xfail.within() takes the step as a function, but got ${show(step)}.`;
+  /** `skip(reason)`, or `skip(condition, reason)`. */
+  const ender =
+    (kind: 'skip' | 'xfail') =>
+    (...args: unknown[]): void => {
+      const [first, second] = args;
+      // As in `skip(process.env.CI, reason)`: with a reason after it, any value is a condition.
+      const hasCondition = typeof first === 'boolean' || args.length > 1;
+      const reason = hasCondition ? second : first;
+      if (hasCondition && (typeof first === 'function' || isThenable(first))) {
+        throw new UsageError(
+          `The condition of ${kind}() is a ${isThenable(first) ? 'promise' : 'function'}, which is always true. Give its result.`,
+        );
+      }
+      if (args.length > 2 || (hasCondition && reason !== undefined && typeof reason !== 'string'))
+        throw new UsageError(
+          `${kind}(${showAll(args)}) is not valid. Write ${kind}(reason) or ${kind}(condition, reason).`,
+        );
+      if (hasCondition && !first) return;
+      end(kind, typeof reason === 'string' || reason === undefined ? reason : show(reason));
+    };
+
+  function within(fn: unknown, options: unknown = {}): unknown {
+    let problem: string | undefined;
+    if (typeof fn !== 'function')
+      problem = `xfail.within() takes the step as a function, but got ${show(fn)}.`;
+    else if (!isPlainObject(options))
+      problem = `xfail.within() takes { reason, raises, strict } after the step, but got ${show(options)}.`;
+    else
+      problem =
+        unknownKey(options, ['reason', 'raises', 'strict'], 'xfail.within() option') ??
+        raisesProblem(options.raises);
     if (problem) throw new UsageError(problem);
-    const { reason = '', raises, strict = host.xfailStrict } = options;
+    const { reason = '', raises, strict = host.xfailStrict } = options as Partial<Expectation>;
     const site = Site.here();
+    const step: Step = { name: runningCode()?.step?.name ?? '', expectsFailure: true, heldBack: [] };
     const failed = (error: unknown): never => {
+      step.hasEnded = true;
       if (error instanceof EarlyEnd || !isExpected(error, raises)) throw error;
       return end('xfail', reason);
     };
     const passed = (value: unknown): unknown => {
+      if (step.heldBack.length > 0) return failed(step.heldBack[0]);
+      step.hasEnded = true;
       if (strict) throw unexpectedPass(reason, site);
       host.noteUnexpectedPass(reason, site);
       return value;
     };
     let result: unknown;
     try {
-      result = (step as () => unknown)();
+      result = runStep(step, fn as () => unknown);
     } catch (error) {
       return failed(error);
     }
     return isThenable(result) ? result.then(passed, failed) : passed(result);
   }
 
-  return {
-    skip: (reason?: string): never => end('skip', reason),
-    xfail: Object.assign((reason?: string): never => end('xfail', reason), { within }),
-  };
+  return { skip: ender('skip'), xfail: Object.assign(ender('xfail'), { within }) };
 }

@@ -53,12 +53,21 @@ export function toJestFunction({ takesDone, call }: Callee): UserFunction {
       };
 }
 
-/** Calls a test as Jest would, for when Jest cannot be the caller. */
-export async function callToEnd({ takesDone, call }: Callee, self: unknown): Promise<void> {
+/** Jest fails a function that has run out of time with a text, not an error. */
+export const isTimeout = (error: unknown): error is string =>
+  typeof error === 'string' && error.startsWith('Exceeded timeout');
+
+export function timeoutMessage(limit: number, isHook: boolean, takesDone: boolean): string {
+  const waiting = takesDone ? ', which did not call `done()`' : '';
+  return `Exceeded timeout of ${limit} ms for a ${isHook ? 'hook' : 'test'}${waiting}. Make it finish, or raise its time limit.`;
+}
+
+/** Calls a test or hook as Jest would, for when Jest cannot be the caller. */
+export async function callToEnd({ takesDone, call }: Callee, self: unknown, isHook = false): Promise<void> {
   if (!takesDone) {
     const result = call(self);
     if (isThenable(result)) await result;
-    else if (result !== undefined)
+    else if (result !== undefined && !isHook)
       throw new Error(`test functions can only return Promise or undefined. Returned value: ${show(result)}`);
     return;
   }

@@ -1,18 +1,28 @@
-import { isEngineError } from '../container/failure';
-import { limited } from '../container/time-limit';
+import { setImmediate as nextTick } from 'node:timers/promises';
 import { EarlyEnd } from '../definitions/outcome';
+import { runAs } from '../definitions/running-code';
 import type { UserFunction } from '../definitions/signature';
 import { isThenable, perform, type Work } from '../definitions/work';
+import {
+  type ExpectState,
+  missesAssertions,
+  noAssertions,
+  overlay,
+  type State,
+  takeSuppressedErrors,
+} from '../internals/expect-state';
+import type { SnapshotJournal } from '../internals/snapshot-journal';
 import type { Attempt } from '../lifecycle/attempt';
-import { callAround } from '../lifecycle/call-hook';
 import type { Suite } from '../lifecycle/suite';
 import type { AttemptError, Verdict } from '../lifecycle/verdict';
 import type { Case } from '../planning/case';
-import type { ExpectState } from '../internals/expect-state';
-import { type Callee, callToEnd, toCallee, toJestFunction } from './invoke';
+import type { FileSetting } from './file-setting';
+import { type Callee, isTimeout, toJestFunction } from './invoke';
+import { bodyOf, isWatched, mistakenDone, takesFixtures } from './test-body';
 import type { Entry, WrittenTest } from './tree';
 
 export interface RunContext {
+  readonly setting: FileSetting;
   readonly suite: Suite;
   readonly expectState: ExpectState;
   /** Tells Jest 30 that the user's code is about to run. */
@@ -21,48 +31,128 @@ export interface RunContext {
   onBody(of: Case): void;
 }
 
-const ASSERTION_COUNT = /^\S*?expect\.(?:assertions|hasAssertions)\(/;
+export interface AttemptPlan {
+  readonly timeout: number;
+  readonly number: number;
+  readonly retry: boolean;
+  /** Whether this package may make another attempt after it. */
+  readonly isInSeries: boolean;
+  /** Records the rejections that it has left unhandled so far. */
+  flushRejections(attempt: JestAttempt): void;
+}
 
-export const isTimeout = (error: unknown): error is string =>
-  typeof error === 'string' && error.startsWith('Exceeded timeout');
+const ASSERTION_COUNT = /^\S*?expect\.(?:assertions|hasAssertions)\(/;
+const NONE: readonly never[] = [];
 
 /** Jest holds an error alone, or paired with the place to blame. */
 const errorIn = (held: unknown): unknown => (Array.isArray(held) ? held[0] : held);
 
-const takesFixtures = ({ test, marks }: Case): boolean =>
-  (test as WrittenTest).signature.kind === 'names' && !marks.optsOut;
+/** Whether anything of this package bears on a case. One that is not managed runs just as in plain Jest. */
+export const isManaged = (of: Case): boolean =>
+  of.graph.steps.length > 0 ||
+  of.marks.closest.length > 0 ||
+  of.test.hookDependencies.length > 0 ||
+  takesFixtures(of) ||
+  isWatched(of) ||
+  of.knownError !== undefined;
 
 /** One attempt at one test, kept in step with Jest's entry for it. */
 export class JestAttempt {
   readonly attempt: Attempt;
+  readonly isManaged: boolean;
+  /** Whether it had failed before it began, as after a failed `beforeAll`. Another attempt would not help. */
+  wasDoomed = false;
+  journal: SnapshotJournal | undefined;
   /** How many of the entry's errors the attempt knows of. */
   #known = 0;
-  #published: readonly AttemptError[] = [];
+  #published: readonly AttemptError[] = NONE;
   #original: Entry['fn'] | undefined;
-  #mismatches: AttemptError[] | undefined;
+  #ownState: State | undefined;
+  /** Snapshot mismatches from before it, as from a `beforeAll`. Jest gives them to the next test to end. */
+  #inherited: readonly unknown[] = NONE;
+  #passingAsserts: number | undefined;
   #isTornDown = false;
 
   constructor(
     private readonly context: RunContext,
-    private readonly entry: Entry,
+    readonly entry: Entry,
     of: Case,
-    private readonly timeout: number,
+    private readonly plan: AttemptPlan,
   ) {
-    this.attempt = context.suite.begin(of, {
-      timeout,
-      retry: entry.invocations > 1,
-      isConcurrent: entry.concurrent,
-    });
+    const { timeout, number, retry } = plan;
+    this.attempt = context.suite.begin(of, { timeout, number, retry, isConcurrent: entry.concurrent });
+    this.isManaged = plan.isInSeries || isManaged(of);
+  }
+
+  /**
+   * The state of `expect` for an attempt whose outcome may be excused or dropped: its snapshots can be taken
+   * back, and among concurrent tests it has its mismatches and counts to itself.
+   */
+  get ownState(): State | undefined {
+    const { attempt, entry, plan } = this;
+    if (this.#ownState ?? !(plan.isInSeries || attempt.expectation)) return this.#ownState;
+    const { expectState } = this.context;
+    this.journal = expectState.journal(expectState.main, () => attempt.isRunning && !!attempt.expectation);
+    return (this.#ownState = overlay(expectState.main, {
+      snapshotState: this.journal.state,
+      // Jest would take the same snapshots back a second time.
+      ...(plan.isInSeries && { currentTestIdentity: undefined }),
+      ...(entry.concurrent && {
+        ...noAssertions(),
+        suppressedErrors: [],
+        testFailing: entry.failing,
+        currentTestName: attempt.of.name,
+      }),
+    }));
+  }
+
+  /** Nothing for a concurrent test that shares Jest's state, where there is no telling what is whose. */
+  get #state(): State | undefined {
+    return this.entry.concurrent ? this.#ownState : this.context.expectState.main;
+  }
+
+  /** Jest tells whose code is running from 30.5 on. Before that, the attempt marks its own. */
+  get #marksItsCode(): boolean {
+    return this.isManaged && !this.context.expectState.main.currentTestIdentity;
+  }
+
+  get hasContext(): boolean {
+    return this.#marksItsCode || this.attempt.lease?.context !== undefined;
+  }
+
+  /** Calls the body or an each-hook in the attempt's async context. */
+  within<T>(fn: () => T): T {
+    const { lease } = this.attempt;
+    const inLease = (): T => (lease ? lease.within(fn) : fn());
+    return this.#marksItsCode ? runAs(this, inLease) : inLease();
+  }
+
+  *#asOwner(work: Work): Work {
+    if (!this.#marksItsCode) return yield* work;
+    const outcome = runAs(this, () => perform(work));
+    if (isThenable(outcome)) yield outcome;
+  }
+
+  /** How to record an error that its code raises now, and that nothing catches. */
+  deliveryOf(error: unknown): () => void {
+    const { attempt } = this;
+    return attempt.isRunning
+      ? (): void => attempt.fail(error, 'excusable')
+      : (): void => attempt.report(error);
   }
 
   /** Sets the fixtures up. False if that has settled the test as skipped, with all torn down again. */
   *start(): Work<boolean> {
     const { attempt, entry, context } = this;
+    if (this.isManaged && !entry.concurrent) this.#inherited = takeSuppressedErrors(context.expectState.main);
     this.absorb('excusable');
+    this.wasDoomed = attempt.faults.length > 0 || context.suite.earlyEnds.has(attempt.of);
     context.enterTestCode();
-    yield* attempt.setUp();
+    yield* this.setUp();
+    // A wait for a lock is no part of the test's duration.
+    if (attempt.lockWait && typeof entry.startedAt === 'number')
+      entry.startedAt += Math.round(attempt.lockWait.duration);
     if (attempt.faults.length === 0) {
-      if (attempt.expectation && !entry.concurrent) context.expectState.isExpectedToFail = true;
       context.onBody(attempt.of);
       return true;
     }
@@ -72,88 +162,66 @@ export class JestAttempt {
     return attempt.verdict.status !== 'skipped';
   }
 
+  setUp(): Work {
+    return this.#asOwner(this.attempt.setUp());
+  }
+
   /** Gives Jest a function that passes the fixtures, unless the test's own will do. */
   bind(): void {
     const { attempt, entry } = this;
-    const hooks = attempt.of.test.level.hooksNamed('call');
-    if (!takesFixtures(attempt.of) && hooks.length === 0 && !entry.failing && !attempt.lease?.context) return;
+    if (!takesFixtures(attempt.of) && !isWatched(attempt.of) && !entry.failing && !this.hasContext) return;
     this.#original = entry.fn;
-    entry.fn = toJestFunction(this.#body(entry.fn)) as Entry['fn'];
+    entry.fn = toJestFunction(this.body(entry.fn)) as Entry['fn'];
   }
 
-  #body(fn: Entry['fn']): Callee {
+  body(fn: Entry['fn']): Callee {
+    const callee = bodyOf(this.attempt, fn as UserFunction, this.entry.failing);
+    const { takesDone, call } = callee;
+    return this.hasContext
+      ? { takesDone, call: (self, done) => this.within(() => call(self, done)) }
+      : callee;
+  }
+
+  /** `failure` is set if Jest has just added what the body threw to the entry. */
+  *endBody(failure: { readonly error?: unknown } | undefined): Work {
     const { attempt, entry } = this;
-    const { test } = attempt.of;
-    const { signature, dependencies } = test as WrittenTest;
-    const own = toCallee(
-      fn as UserFunction,
-      signature,
-      test.site,
-      takesFixtures(attempt.of) ? (): object => attempt.fixtures.argumentsFor(dependencies) : undefined,
-    );
-    const hooks = test.level.hooksNamed('call');
-    const hooked: Callee = {
-      takesDone: false,
-      call: async (self) => {
-        const [first, ...others] = (await callAround(hooks, attempt.node, () => callToEnd(own, self))).map(
-          (error) => ({ error }),
-        );
-        if (first && entry.failing && others.length === 0) throw first.error;
-        for (const { error } of first ? [first, ...others] : []) attempt.fail(error, 'excusable');
-      },
-    };
-    const { takesDone, call } = hooks.length > 0 ? hooked : own;
-    const { lease } = attempt;
-    const inContext: Callee['call'] = lease?.context
-      ? (self, done): unknown => lease.within(() => call(self, done))
-      : call;
-    return { takesDone, call: entry.failing ? this.#keepingOurErrors(inContext) : inContext };
-  }
-
-  /** `test.failing` makes a pass of any error, but that must not hold for a fixture's error or a skip. */
-  #keepingOurErrors(call: Callee['call']): Callee['call'] {
-    const keep = (error: unknown): never => {
-      if (isEngineError(error)) this.attempt.fail(error, 'excusable');
-      throw error;
-    };
-    return (self, done) => {
-      try {
-        const result = call(self, done);
-        return isThenable(result) ? result.then(undefined, keep) : result;
-      } catch (error) {
-        return keep(error);
-      }
-    };
-  }
-
-  /**
-   * Jest 29 starts a concurrent test's function long before the test's events, so there the function must
-   * do it all. Its faults reach Jest when the events come.
-   */
-  async runWhole(fn: Entry['fn']): Promise<void> {
-    const { attempt, timeout } = this;
-    let hasFailed = false;
-    await perform(attempt.setUp());
-    if (attempt.faults.length === 0) {
-      this.context.onBody(attempt.of);
-      const expire = (): never => {
-        const error = new Error(`Exceeded timeout of ${timeout} ms for a test.`);
-        error.stack = [`Error: ${error.message}`, ...attempt.of.test.site.frames].join('\n');
-        attempt.abort(error);
-        throw error;
-      };
-      try {
-        await limited(callToEnd(this.#body(fn), undefined), timeout, expire);
-      } catch (error) {
-        if (this.entry.failing) hasFailed = true;
-        else attempt.fail(error, 'excusable');
-      }
+    if (failure) {
+      const { error } = failure;
+      const recorded = attempt.faults.find((fault) => !fault.entry && Object.is(fault.error, error));
+      if (recorded && this.#known === entry.errors.length - 1) recorded.entry = entry.errors[this.#known++];
+      if (isTimeout(error)) this.#timedOut(error);
     }
-    this.#isTornDown = true;
-    await perform(attempt.tearDown());
-    // For `test.failing`, an error keeps Jest from adding that the test passed.
-    if (this.entry.failing && (hasFailed || attempt.faults.some(({ kind }) => kind === 'excusable')))
-      throw new Error('failing');
+    this.absorb('excusable');
+    yield* this.settleBody();
+    if (this.isManaged) this.#foreseeCountError();
+  }
+
+  /** Gathers what the body has left, and ends its part in the attempt. */
+  *settleBody(): Work {
+    const { attempt, plan } = this;
+    // Node raises a rejection after the present tick. Here it matters that it counts as the body's.
+    if (plan.isInSeries || attempt.expectation) yield nextTick();
+    plan.flushRejections(this);
+    attempt.endBody();
+  }
+
+  #timedOut(message: string): void {
+    const { attempt, entry, context } = this;
+    const { of } = attempt;
+    attempt.abort(new Error(message));
+    if ((of.test as WrittenTest).signature.kind !== 'plain' || of.marks.optsOut) return;
+    const hasFixtures = context.suite.registry.homes.size > 0;
+    const cause = mistakenDone((this.#original ?? entry.fn) as UserFunction, of, hasFixtures);
+    this.absorb('excusable');
+    if (cause) attempt.report(cause);
+  }
+
+  #foreseeCountError(): void {
+    const state = this.#state;
+    this.attempt.foreseen =
+      state && missesAssertions(state)
+        ? new Error('The test did not make the number of assertions that it announced.')
+        : undefined;
   }
 
   /** Takes over the errors that Jest has added to the entry, and those that `expect` holds back. */
@@ -171,12 +239,12 @@ export class JestAttempt {
         attempt.faults.some((fault) => fault.error instanceof EarlyEnd);
       attempt.fail(error, isCount || waitedInVain ? 'consequent' : kind, held);
     }
-    // Among concurrent tests, there is no telling whose these are. Jest gives them to the next one to end.
-    if (entry.concurrent) return;
-    for (const error of this.context.expectState.takeSuppressedErrors()) {
-      attempt.fail(error, kind);
-      (this.#mismatches ??= []).push(attempt.faults.at(-1) as AttemptError);
-    }
+    this.absorbMismatches(kind);
+  }
+
+  absorbMismatches(kind: AttemptError['kind']): void {
+    const state = this.isManaged ? this.#state : undefined;
+    if (state) for (const error of takeSuppressedErrors(state)) this.attempt.fail(error, kind);
   }
 
   publish(faults: readonly AttemptError[]): void {
@@ -191,19 +259,34 @@ export class JestAttempt {
 
   /** Runs before `test_done`, so that Jest counts a teardown's assertions and errors for this test. */
   *tearDown(): Work {
+    if (this.#isTornDown) return this.publish(this.attempt.faults);
+    yield* this.closeFixtures();
+    this.absorb('inexcusable');
+    this.publish(this.attempt.faults);
+  }
+
+  *closeFixtures(): Work {
     if (this.#isTornDown) return;
     this.#isTornDown = true;
+    if (!this.isManaged && !this.attempt.lease) return;
     const { attempt, entry, context } = this;
-    if (attempt.lease) {
-      if (attempt.expectation && !entry.concurrent) context.expectState.isExpectedToFail = entry.failing;
-      if (!entry.concurrent && context.expectState.missesAssertions) {
-        attempt.foreseen = new Error('The test did not make the number of assertions that it announced.');
-      }
-      context.enterTestCode();
-      yield* attempt.tearDown();
-      this.absorb('inexcusable');
-    }
-    this.publish(attempt.faults);
+    this.plan.flushRejections(this);
+    this.#foreseeCountError();
+    context.enterTestCode();
+    yield* this.#asOwner(attempt.tearDown());
+    for (const error of this.#inherited) attempt.report(error);
+    this.absorbMismatches('inexcusable');
+    if (entry.concurrent && this.#ownState) this.#passingAsserts = this.checkCounts(this.#ownState);
+  }
+
+  /** Does what Jest does with the counts of `expect` at the end of a test, and gives the number that passed. */
+  checkCounts(state: State): number {
+    const { attempt } = this;
+    const { numPassingAsserts, isExpectingAssertions } = state;
+    const isNoise = isExpectingAssertions && attempt.faults.length > 0;
+    for (const error of this.context.expectState.takeCountErrors(state))
+      if (!isNoise) attempt.fail(error, 'consequent');
+    return numPassingAsserts;
   }
 
   /** At `test_done`, or when the set-up has settled the test. Leaves the entry with the final errors. */
@@ -211,14 +294,14 @@ export class JestAttempt {
     const { attempt, entry, context } = this;
     // Jest has reworded the errors of `node:assert` in place.
     for (const [at, fault] of this.#published.entries()) fault.entry = entry.errors[at] ?? fault.entry;
-    this.absorb(entry.concurrent ? 'excusable' : 'inexcusable');
+    this.absorb('inexcusable');
     if (!this.#isTornDown) yield* this.tearDown();
+    this.plan.flushRejections(this);
     if (this.#original) entry.fn = this.#original;
+    if (this.#passingAsserts !== undefined) entry.numPassingAsserts = this.#passingAsserts;
     context.enterTestCode();
-    const verdict = yield* context.suite.conclude(attempt, this.timeout);
+    const verdict = yield* context.suite.conclude(attempt, this.plan.timeout);
     this.publish(verdict.faults);
-    const excused = this.#mismatches?.filter((fault) => !verdict.faults.includes(fault)).length;
-    if (excused) context.expectState.excuseMismatches(excused);
     return verdict;
   }
 }

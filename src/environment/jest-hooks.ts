@@ -1,14 +1,14 @@
 import type { Circus } from '@jest/types';
-import type { Lease } from '../container/lease';
 import type { Dependency } from '../definitions/fixture';
+import { EarlyEnd } from '../definitions/outcome';
 import { readSignature, type Signature, type UserFunction } from '../definitions/signature';
 import { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import type { Work } from '../definitions/work';
-import type { Attempt } from '../lifecycle/attempt';
 import { leaseForHook } from '../lifecycle/block-hook';
 import type { Suite } from '../lifecycle/suite';
 import { toCallee, toJestFunction } from './invoke';
+import type { JestAttempt } from './jest-attempt';
 import { type Block, type Tree, dependenciesOf } from './tree';
 
 interface Written {
@@ -18,13 +18,14 @@ interface Written {
   readonly site: Site;
 }
 
-const isEachHook = ({ type }: Circus.Hook): boolean => type === 'beforeEach' || type === 'afterEach';
+export const isEachHook = ({ type }: Circus.Hook): boolean => type === 'beforeEach' || type === 'afterEach';
 
 /** Passes fixtures to the user's `beforeAll`, `beforeEach`, `afterEach` and `afterAll`. */
 export class JestHooks {
   /** By the error of its declaration, which the copies of a hook share. */
   readonly #written = new Map<unknown, Written>();
   readonly #retried = new Set<Block>();
+  readonly #leftOut = new Map<Block, readonly string[]>();
   #restore: (() => void) | undefined;
 
   constructor(
@@ -50,39 +51,68 @@ export class JestHooks {
     for (const child of block.children) if (child.type === 'describeBlock') this.noteRetry(child);
   }
 
-  /** At `hook_start`. `attempt` is the running test, since hooks never run for concurrent ones. */
-  *prepare(hook: Circus.Hook, attempt: Attempt | undefined): Work {
+  /** Names the types of the block's hooks that are not to run this time. */
+  leaveOut(block: Block, types: readonly string[]): void {
+    this.#leftOut.set(block, types);
+  }
+
+  /** At `hook_start`. `run` is the running test, since hooks never run for concurrent ones. */
+  *prepare(hook: Circus.Hook, run: JestAttempt | undefined): Work {
     const written = this.#written.get(hook.asyncError);
     if (!written) return;
-    const { signature, dependencies, site } = written;
-    if (this.suite.isInterrupted) return this.#replace(hook, () => undefined);
+    if (this.suite.isInterrupted || this.#leftOut.get(hook.parent)?.includes(hook.type))
+      return this.#replace(hook, () => undefined);
     try {
+      const { signature, site } = written;
       if (signature.kind === 'unreadable')
         throw new UsageError(`This ${hook.type} hook ${signature.reason}`, site);
-      const asks = signature.kind === 'names';
-      if (!isEachHook(hook)) {
-        if (!asks) return;
-        const { type, parent, timeout } = hook as Circus.Hook & { type: 'beforeAll' | 'afterAll' };
-        const level = this.tree.levelOf(parent);
-        const lease = yield* leaseForHook(this.suite, {
-          type,
-          level,
-          retry: this.#retried.has(parent),
-          dependencies,
-          site,
-          timeout: timeout ?? this.suite.host.defaultTimeout,
-        });
-        this.#pass(hook, written, lease, () => lease.end());
-      } else if (attempt && (asks || attempt.lease?.context)) {
-        // Jest runs `afterEach` even if the set-up failed. One that lacks its fixtures has nothing to undo.
-        if (attempt.fixtures.holds(dependencies)) this.#pass(hook, written, attempt.fixtures);
-        else this.#replace(hook, () => undefined);
-      }
+      if (!isEachHook(hook)) yield* this.#prepareForBlock(hook, written);
+      else if (run) this.#prepareForTest(hook, written, run);
     } catch (error) {
+      // An `afterAll` whose fixture has skipped has nothing to undo.
+      const isLeftOut = hook.type === 'afterAll' && error instanceof EarlyEnd;
       this.#replace(hook, () => {
-        throw error;
+        if (!isLeftOut) throw error;
       });
     }
+  }
+
+  *#prepareForBlock(hook: Circus.Hook, written: Written): Work {
+    const { suite } = this;
+    const { signature, dependencies, site } = written;
+    const { type, parent, timeout } = hook as Circus.Hook & { type: 'beforeAll' | 'afterAll' };
+    const level = this.tree.levelOf(parent);
+    const isLocked = suite.rulesFor(suite.planner.marksOf(level, site), level).locks.length > 0;
+    if (signature.kind !== 'names' && !isLocked) return;
+    const { lease, end } = yield* leaseForHook(suite, {
+      type,
+      level,
+      retry: this.#retried.has(parent),
+      dependencies,
+      site,
+      timeout: timeout || suite.blockTimeout(level),
+    });
+    this.#pass(
+      hook,
+      written,
+      () => lease.argumentsFor(dependencies),
+      (fn) => lease.within(fn),
+      end,
+    );
+  }
+
+  #prepareForTest(hook: Circus.Hook, written: Written, run: JestAttempt): void {
+    const { signature, dependencies } = written;
+    const asks = signature.kind === 'names';
+    if (!asks && !run.hasContext) return;
+    // Jest runs `afterEach` even if the set-up failed. One that lacks its fixtures has nothing to undo.
+    if (asks && !run.attempt.fixtures.holds(dependencies)) return this.#replace(hook, () => undefined);
+    this.#pass(
+      hook,
+      written,
+      () => run.attempt.fixtures.argumentsFor(dependencies),
+      (fn) => run.within(fn),
+    );
   }
 
   /** At `hook_success` or `hook_failure`. */
@@ -93,15 +123,20 @@ export class JestHooks {
 
   #pass(
     hook: Circus.Hook,
-    { fn, signature, dependencies, site }: Written,
-    lease: Lease,
+    { fn, signature, site }: Written,
+    fixtures: () => object,
+    within: (fn: () => unknown) => unknown,
     after?: () => void,
   ): void {
-    const fixtures = signature.kind === 'names' ? (): object => lease.argumentsFor(dependencies) : undefined;
-    const { takesDone, call } = toCallee(fn, signature, site, fixtures);
+    const { takesDone, call } = toCallee(
+      fn,
+      signature,
+      site,
+      signature.kind === 'names' ? fixtures : undefined,
+    );
     this.#replace(
       hook,
-      toJestFunction({ takesDone, call: (self, done) => lease.within(() => call(self, done)) }),
+      toJestFunction({ takesDone, call: (self, done) => within(() => call(self, done)) }),
       after,
     );
   }

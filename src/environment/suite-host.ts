@@ -1,5 +1,7 @@
+import { AsyncResource } from 'node:async_hooks';
 import type { Circus } from '@jest/types';
 import { WarningFilters } from '../builtins/warnings';
+import { runAs } from '../definitions/running-code';
 import type { SuiteHost } from '../lifecycle/suite';
 import type { InstalledApi } from '../runtime/install-api';
 import type { FileSetting } from './file-setting';
@@ -7,12 +9,14 @@ import type { FileSetting } from './file-setting';
 /** What the engine needs of Jest and the worker. `state` can be called once jest-circus has set itself up. */
 export function createSuiteHost(
   { environment, config, worker }: FileSetting,
-  { realm, registry }: InstalledApi,
+  { realm, registry, settings }: InstalledApi,
   state: () => Circus.State,
 ): SuiteHost {
   let warnings: WarningFilters | undefined;
+  const outsideTests = new AsyncResource('fixture-preset');
   return {
     realm,
+    keepsHistory: settings.flags.report === true,
     observer: worker.outbox.observer,
     note: worker.outbox.note,
     get defaultTimeout(): number {
@@ -22,12 +26,15 @@ export function createSuiteHost(
         state().testTimeout
       );
     },
-    report: (error) => void state().unhandledErrors.push(error),
+    // Jest would take an array for an error paired with a place.
+    report: (error) => void state().unhandledErrors.push(Array.isArray(error) ? [error, undefined] : error),
     willSetUp(timeout) {
       worker.guard();
       worker.noteLimit(timeout);
     },
     share: (spec) => worker.share(spec, registry.addressOf(spec.definition), config.id),
+    enter: (instance, start) => outsideTests.runInAsyncScope(() => runAs(instance, start)),
+    lock: (locks) => worker.lock(locks),
     filterWarnings: (filters, isConcurrent) =>
       (warnings ??= new WarningFilters(environment.global)).apply(filters, isConcurrent),
   };

@@ -1,162 +1,155 @@
 import type { Circus } from '@jest/types';
-import { LONGEST_TIMER } from '../container/time-limit';
+import { EarlyEnd } from '../definitions/outcome';
+import { stopTrackingCode } from '../definitions/running-code';
 import { perform, type Work } from '../definitions/work';
-import { setUpAutomatic } from '../lifecycle/block-hook';
-import type { Case } from '../planning/case';
+import { noAssertions, takeSuppressedErrors } from '../internals/expect-state';
 import { jestMajor } from '../internals/installed';
-import type { JestHooks } from './jest-hooks';
-import { isTimeout, type RunContext, JestAttempt } from './jest-attempt';
-import type { Block, Entry, Tree, WrittenTest } from './tree';
+import { startBlock } from '../lifecycle/block-start';
+import type { Case } from '../planning/case';
+import { ExpectOwners, FIXTURE_SNAPSHOT } from './expect-owners';
+import { isTimeout } from './invoke';
+import { JestAttempt, type RunContext } from './jest-attempt';
+import { isEachHook, type JestHooks } from './jest-hooks';
+import { RunningTests, type TestsContext } from './running-tests';
+import type { Block, Entry, Tree } from './tree';
+import { entriesOf, WaitingTests } from './waiting-tests';
 
-interface Ahead {
-  readonly run: JestAttempt;
-  readonly fn: Entry['fn'];
-  readonly timeout: number | undefined;
-  done?: Promise<void>;
-}
+type HookEnd = Extract<Circus.Event, { name: 'hook_success' | 'hook_failure' }>;
 
 /**
  * Follows Jest's events while a file runs. Hooks would be simpler, but they are slow, and Jest runs none
  * around concurrent tests.
  */
 export class TestEvents {
-  readonly #runs = new Map<Entry, JestAttempt>();
-  /** Tests that were skipped at run time, with the mode to give back for a retry of their block. */
-  readonly #skipped = new Map<Entry, Entry['mode']>();
+  private readonly context: TestsContext;
   readonly #lastHooks = new Map<Block, Circus.Hook | undefined>();
-  /** On Jest 29: concurrent tests that run ahead of their events, with their own function and time limit. */
-  readonly #ahead = new Map<Entry, Ahead>();
-  #serial: JestAttempt | undefined;
+  #waiting!: WaitingTests;
+  #tests: RunningTests | undefined;
+  #restoreExpect: (() => void) | undefined;
 
   constructor(
-    private readonly context: RunContext,
+    given: RunContext,
     private readonly state: Circus.State,
     private readonly tree: Tree,
     private readonly hooks: JestHooks,
-    /** What `resetMocks` and its kin do before each test. It must come before the fixtures' set-up. */
-    private readonly resetMocks: (() => void) | undefined,
-  ) {}
+    resetMocks: (() => void) | undefined,
+  ) {
+    const { environment } = given.setting;
+    const send: TestsContext['send'] = (event) => environment.handleTestEvent?.(event, state);
+    this.context = { ...given, global: environment.global, resetMocks, send };
+  }
 
   handle(event: Circus.Event): void | Promise<void> {
+    const tests = this.#tests;
+    if (!tests) return event.name === 'run_start' ? this.#start() : undefined;
     switch (event.name) {
-      case 'run_start':
-        if (jestMajor() < 30) this.#prepareAhead();
-        return;
       case 'run_describe_start':
-        return perform(this.#enterBlock(event.describeBlock));
+        return perform(this.#enterBlock(event.describeBlock, tests));
       case 'test_start':
-        return perform(this.#start(event.test));
+        return perform(tests.start(event.test));
       case 'hook_start':
-        return perform(this.hooks.prepare(event.hook, this.#serial?.attempt));
+        tests.errors.isInBlockHook = !isEachHook(event.hook);
+        return perform(this.hooks.prepare(event.hook, tests.serial));
       case 'hook_success':
       case 'hook_failure':
-        return this.#afterHook(event);
+        return this.#afterHook(event, tests);
       case 'test_fn_start':
         // With errors so far Jest leaves the function out, and sends no event for its end.
-        if (event.test.errors.length > 0) return this.#afterBody(event.test, undefined);
+        if (event.test.errors.length > 0) return perform(this.#afterBody(event.test, undefined, tests));
         return;
       case 'test_fn_success':
-        return this.#afterBody(event.test, undefined);
+        return perform(this.#afterBody(event.test, undefined, tests));
       case 'test_fn_failure':
-        return this.#afterBody(event.test, event.error);
+        return perform(this.#afterBody(event.test, event, tests));
       case 'test_done':
-        return perform(this.#conclude(event.test));
+        return tests.ownEvents.has(event) ? undefined : perform(tests.finish(event.test));
       case 'test_skip':
-        return perform(this.#skip(event.test));
+      case 'test_todo':
+        return perform(tests.skip(event.test));
+      case 'concurrent_tests_start':
+        return this.#waiting.noteQueue(event.tests);
       case 'describe_retry':
+        tests.forget(event.describeBlock);
         return this.hooks.noteRetry(event.describeBlock);
       case 'run_describe_finish':
-        return perform(this.#leaveBlock(event.describeBlock));
+        return perform(this.#leaveBlock(event.describeBlock, tests));
+      case 'error':
+        return tests.errors.route(event);
+      case 'error_handled':
+        return tests.errors.forgive(event.promise);
       default:
         return;
     }
   }
 
-  #timeoutOf(entry: Entry): number {
-    return entry.timeout === undefined || entry.timeout === 0 ? this.state.testTimeout : entry.timeout;
-  }
-
-  #prepareAhead(): void {
-    for (const [entry, each] of this.tree.cases) {
-      const isPlain =
-        each.graph.steps.length === 0 &&
-        each.marks.closest.length === 0 &&
-        (each.test as WrittenTest).signature.kind !== 'names' &&
-        !each.knownError;
-      if (!entry.concurrent || !each.runs || (isPlain && each.test.level.hooksNamed('call').length === 0))
-        continue;
-      const run = new JestAttempt(this.context, entry, each, this.#timeoutOf(entry));
-      const ahead: Ahead = { run, fn: entry.fn, timeout: entry.timeout };
-      this.#ahead.set(entry, ahead);
-      entry.timeout = LONGEST_TIMER;
-      entry.fn = (): Promise<void> => (ahead.done = run.runWhole(ahead.fn));
+  #start(): void {
+    const { context, state, tree } = this;
+    const { suite, expectState, global } = context;
+    const { main } = expectState;
+    const concurrency = main.currentTestIdentity
+      ? 'with the block'
+      : jestMajor() < 30
+        ? 'ahead'
+        : 'with the file';
+    this.#waiting = new WaitingTests(suite, tree, concurrency);
+    const tests = (this.#tests = new RunningTests(context, state, tree, this.#waiting));
+    const owners = new ExpectOwners(suite, expectState, (owner) => {
+      const entry = main.currentTestIdentity?.();
+      const run = owner instanceof JestAttempt ? owner : entry ? tests.attemptOf(entry) : tests.serial;
+      return run && !run.attempt.isOver ? run.ownState : undefined;
+    });
+    this.#restoreExpect = expectState.redirect(global, owners.choose);
+    if (suite.hasFixtures) {
+      // What was asserted while the file was collected counts for no test.
+      for (const error of takeSuppressedErrors(main)) suite.report(error);
+      Object.assign(main, noAssertions());
     }
+    tests.errors.open();
+    this.#waiting.arrange(state.rootDescribeBlock);
+    if (concurrency === 'ahead') tests.prepareAhead();
   }
 
-  *#enterBlock(block: Block): Work {
+  *#enterBlock(block: Block, tests: RunningTests): Work {
     if (block.mode === 'skip' || !block.hooks.some(({ type }) => type === 'beforeAll')) return;
-    const first = this.#firstToRun(block);
-    if (!first) return;
     this.context.enterTestCode();
-    try {
-      yield* setUpAutomatic(this.context.suite, this.tree.levelOf(block), first);
-    } catch {
-      // The failure is remembered, and each test that needs the fixture reports it.
+    const level = this.tree.levelOf(block);
+    const outlook = yield* startBlock(this.context.suite, level, this.#casesToRun(block), (of) =>
+      tests.retryRuleOf(of),
+    );
+    this.hooks.leaveOut(
+      block,
+      { runs: [], failed: ['beforeAll'], skipped: ['beforeAll', 'afterAll'] }[outlook],
+    );
+  }
+
+  *#casesToRun(block: Block): Generator<Case> {
+    for (const entry of entriesOf(block)) {
+      const of = this.tree.caseOf(entry);
+      if (!of?.runs || entry.mode === 'skip') continue;
+      // An outer `beforeAll` has called `skip()`.
+      const error = (entry.errors as unknown[]).flat().find((each) => each instanceof EarlyEnd);
+      if (error) this.context.suite.earlyEnds.set(of, { error });
+      yield of;
     }
   }
 
-  #firstToRun(block: Block): Case | undefined {
-    for (const child of block.children) {
-      const found = child.type === 'test' ? this.tree.caseOf(child) : this.#firstToRun(child);
-      if (found?.runs) return found;
-    }
-    return undefined;
-  }
-
-  *#start(entry: Entry): Work {
-    const each = this.tree.caseOf(entry);
-    if (!each?.runs) return;
-    const ahead = this.#ahead.get(entry);
-    if (ahead) {
-      this.#runs.set(entry, ahead.run);
-      return;
-    }
-    if (this.context.suite.isInterrupted) return this.#skipNow(entry);
-
-    const run = new JestAttempt(this.context, entry, each, this.#timeoutOf(entry));
-    if (!entry.concurrent && entry.errors.length === 0) this.resetMocks?.();
-    // Skipping here, before Jest looks at the mode, keeps it from running `afterEach` without `beforeEach`.
-    const goesOn = yield* run.start();
-    if (!goesOn) {
-      if (!entry.concurrent) this.context.expectState.forgetAssertions();
-      yield* run.conclude();
-      return this.#skipNow(entry);
-    }
-    run.bind();
-    this.#runs.set(entry, run);
-    if (!entry.concurrent) this.#serial = run;
-  }
-
-  #skipNow(entry: Entry): void {
-    this.#skipped.set(entry, entry.mode);
-    entry.mode = 'skip';
-  }
-
-  #afterBody(entry: Entry, error: unknown): void | Promise<void> {
-    const run = this.#runs.get(entry);
+  *#afterBody(entry: Entry, failure: { error?: unknown } | undefined, tests: RunningTests): Work {
+    const run = tests.attemptOf(entry);
     if (!run) return;
-    if (isTimeout(error)) run.attempt.abort(new Error(error));
-    run.absorb('excusable');
-    if (this.#ahead.has(entry)) return;
-    if (entry.concurrent || !this.#lastAfterEach(entry.parent)) return perform(run.tearDown());
+    if (tests.isAhead(entry)) return run.absorb('excusable');
+    yield* run.endBody(failure);
+    if (entry.concurrent || !this.#lastAfterEach(entry.parent)) yield* run.tearDown();
   }
 
-  #afterHook(event: Extract<Circus.Event, { name: 'hook_success' | 'hook_failure' }>): void | Promise<void> {
+  #afterHook(event: HookEnd, tests: RunningTests): void | Promise<void> {
     const { hook, test } = event;
-    this.hooks.finish();
-    const run = test && this.#runs.get(test);
-    if (!run) return;
     const error: unknown = event.name === 'hook_failure' ? event.error : undefined;
+    tests.errors.isInBlockHook = false;
+    this.hooks.finish();
+    if (hook.type === 'beforeAll' && error instanceof EarlyEnd)
+      this.hooks.leaveOut(hook.parent, ['beforeAll']);
+    const run = test && tests.attemptOf(test);
+    if (!run) return;
     if (isTimeout(error)) run.attempt.abort(new Error(error));
     if (hook.type !== 'afterEach') return;
     run.absorb('inexcusable');
@@ -172,44 +165,22 @@ export class TestEvents {
     return this.#lastHooks.get(block);
   }
 
-  *#conclude(entry: Entry): Work {
-    const run = this.#runs.get(entry);
-    if (!run) return;
-    this.#runs.delete(entry);
-    if (run === this.#serial) this.#serial = undefined;
-    const ahead = this.#ahead.get(entry);
-    if (ahead) {
-      // If a `beforeAll` failed, Jest has not waited for the function.
-      if (ahead.done) yield ahead.done.catch(() => undefined);
-      // A retry comes with its events in order.
-      Object.assign(entry, { fn: ahead.fn, timeout: ahead.timeout });
-      this.#ahead.delete(entry);
-    }
-    if ((yield* run.conclude()).status === 'skipped') entry.status = 'skip';
-  }
-
-  *#skip(entry: Entry): Work {
-    const each = this.tree.caseOf(entry);
-    if (!each) return;
-    if (this.#skipped.has(entry)) {
-      entry.mode = this.#skipped.get(entry);
-      this.#skipped.delete(entry);
-      if (entry.errors.length > 0) entry.status = 'done';
-      return;
-    }
-    this.context.enterTestCode();
-    const { faults } = yield* this.context.suite.concludeSkipped(each);
-    if (faults.length === 0) return;
-    entry.errors = faults.map(({ error }) => error) as Entry['errors'];
-    entry.status = 'done';
-  }
-
-  *#leaveBlock(block: Block): Work {
+  *#leaveBlock(block: Block, tests: RunningTests): Work {
     const { suite, expectState } = this.context;
+    const { suppressedErrors } = expectState.main;
     this.context.enterTestCode();
-    const earlier = expectState.takeSuppressedErrors();
+    const earlier = suppressedErrors.length;
     yield* block.parent ? suite.leave(this.tree.levelOf(block)) : suite.close();
-    for (const error of expectState.takeSuppressedErrors()) suite.report(error);
-    expectState.restoreSuppressedErrors(earlier);
+    for (const error of suppressedErrors.splice(earlier)) suite.report(error);
+    if (block.parent) return;
+    yield* tests.errors.close();
+    // A test that did not pass may have been the one to ask for the fixture.
+    if (
+      suite.registry.homes.size > 0 &&
+      suite.results.cases.some((of) => suite.results.byCase.get(of)?.status !== 'passed')
+    )
+      expectState.keepSnapshots([FIXTURE_SNAPSHOT]);
+    this.#restoreExpect?.();
+    stopTrackingCode();
   }
 }

@@ -2,26 +2,42 @@ import { blame } from '../container/failure';
 import type { Lease } from '../container/lease';
 import { Scope } from '../container/scope';
 import { withinLimit } from '../container/time-limit';
-import { originOf } from '../definitions/mark';
+import type { Mark } from '../definitions/mark';
 import { EarlyEnd, type Expectation, unexpectedPass } from '../definitions/outcome';
+import type { Site } from '../definitions/site';
+import { UsageError } from '../definitions/usage-error';
 import { parseWarningFilter } from '../definitions/warning-filter';
-import { isThenable, type Work } from '../definitions/work';
+import type { Work } from '../definitions/work';
 import type { Case } from '../planning/case';
-import type { Conditional } from '../planning/mark-set';
+import { BUILT_IN_MARKS } from '../planning/mark-rules';
+import { type Conditional, MarkSet } from '../planning/mark-set';
+import { NO_RUNNING_RULES } from '../planning/running-marks';
+import { holds } from './conditions';
+import { epochNow, type LockWait } from './history';
+import { locksOf, refuseUnlocked } from './locks';
+import { SubtestFailure, Subtests } from './subtests';
 import type { Suite } from './suite';
 import { type AttemptError, judge, type Verdict } from './verdict';
 import { type Progress, type Result, TestView } from './views';
 
 export interface AttemptLimits {
   readonly timeout: number;
+  /** Whether the attempt before it failed. */
   readonly retry: boolean;
   readonly isConcurrent: boolean;
+  /** It counts from 1. */
+  readonly number?: number;
 }
 
 /** One try at one case, from its conditions to its teardown. It keeps every error and throws none. */
 export class Attempt implements Progress {
   readonly faults: AttemptError[] = [];
+  readonly startedAt: number;
+  /** The case's, and those that `request.node.addMark` has added. */
+  marks: MarkSet;
   lease: Lease | undefined;
+  lockWait: LockWait | undefined;
+  startedSubtests: Subtests | undefined;
   /** An unmet `expect.assertions`, which the test runner finds only later, but which teardowns should see. */
   foreseen: Error | undefined;
   #xfail: Conditional | undefined;
@@ -29,16 +45,32 @@ export class Attempt implements Progress {
   #view: TestView | undefined;
   #lastActions: (() => void)[] | undefined;
   #wasStrict = false;
-  #stage: 'running' | 'closing' | 'over' = 'running';
+  #stage: 'running' | 'after body' | 'closing' | 'over' = 'running';
 
   constructor(
     private readonly suite: Suite,
     readonly of: Case,
     private readonly limits: AttemptLimits,
-  ) {}
+  ) {
+    this.marks = of.marks;
+    this.startedAt = suite.host.keepsHistory ? epochNow() : 0;
+  }
+
+  get number(): number {
+    return this.limits.number ?? 1;
+  }
 
   get isConcurrent(): boolean {
     return this.limits.isConcurrent;
+  }
+
+  /** Whether its set-up or body is running. */
+  get isRunning(): boolean {
+    return this.#stage === 'running';
+  }
+
+  get isOver(): boolean {
+    return this.#stage === 'over';
   }
 
   get node(): TestView {
@@ -57,33 +89,55 @@ export class Attempt implements Progress {
   }
 
   get result(): Result | undefined {
-    if (this.#stage === 'running') return undefined;
-    const foreseen = this.#stage === 'closing' && this.foreseen;
-    return this.suite.publicResult(
-      foreseen
-        ? judge([...this.faults, { error: foreseen, kind: 'consequent' }], this.expectation)
-        : this.verdict,
-    );
+    if (this.isRunning) return undefined;
+    const { foreseen, expectation } = this;
+    const faults = [...this.faults];
+    if (foreseen) faults.push({ error: foreseen, kind: 'consequent' });
+    else if (this.#passesUnexpectedly) faults.push({ error: this.#unexpectedPass(), kind: 'inexcusable' });
+    return this.suite.publicResult(judge(faults, expectation));
   }
 
   /** Made on first need, so that a test without fixtures pays for none of it. */
   get fixtures(): Lease {
     if (!this.lease) {
+      const { suite, of } = this;
       const { timeout, retry } = this.limits;
-      this.#scope = new Scope(this.suite.surroundings, this);
-      this.lease = this.suite.lease(this.#scope, this.of, { site: this.of.test.site, timeout, retry });
+      this.#scope = new Scope(suite.surroundings, this);
+      this.lease = suite.lease(this.#scope, of, {
+        site: of.test.site,
+        timeout,
+        retry,
+        checkLate: (step) => refuseUnlocked(step, suite.rulesOf(of).locks, of),
+      });
     }
     return this.lease;
   }
 
-  fail(error: unknown, kind: AttemptError['kind'], entry?: unknown): void {
-    this.faults.push({ error, kind, entry });
+  get subtests(): Subtests {
+    return (this.startedSubtests ??= new Subtests({
+      failLater: (error) => (this.isRunning ? this.fail(error, 'excusable') : this.report(error)),
+      noteStep: (kind, text, step) => this.suite.host.note({ kind, text, test: `${this.of.name} › ${step}` }),
+    }));
   }
 
-  /** Receives the errors of its fixtures' teardowns. One that comes after the test is over fails the file. */
+  fail(error: unknown, kind: AttemptError['kind'], entry?: unknown): void {
+    if (this.isOver) this.suite.report(error);
+    else this.faults.push({ error, kind, entry });
+  }
+
+  /** Receives the errors that nothing excuses. One that comes after the test is over fails the file. */
   report(error: unknown): void {
-    if (this.#stage === 'over' || this.suite.isInterrupted) this.suite.report(error);
+    if (this.suite.isInterrupted) this.suite.report(error);
     else this.fail(error, 'inexcusable');
+  }
+
+  /** Gives up the failures of subtests, for a runner that turns the body's failure into a pass. */
+  takeSubtestFailures(): unknown[] {
+    const taken = this.faults.filter(
+      ({ error, kind }) => kind === 'excusable' && error instanceof SubtestFailure,
+    );
+    for (const fault of taken) this.faults.splice(this.faults.indexOf(fault), 1);
+    return taken.map(({ error }) => error);
   }
 
   *setUp(): Work {
@@ -94,7 +148,19 @@ export class Attempt implements Progress {
       return;
     }
     try {
+      const early = this.suite.earlyEnds.get(this.of);
+      if (early?.error instanceof EarlyEnd) throw early.error;
+      const unmet = marks.closest.length > 0 ? this.suite.reasonToSkip(this.of) : undefined;
+      if (unmet) throw new EarlyEnd('skip', unmet);
+      const locks = locksOf(graph.steps, this.suite.rulesOf(this.of).locks);
+      if (locks.length > 0) {
+        const startedAt = epochNow();
+        // The first action is the last to run, so the locks outlast the teardown.
+        this.afterTeardown(yield* this.suite.lock(locks));
+        this.lockWait = { names: locks.map(({ name }) => name), startedAt, duration: epochNow() - startedAt };
+      }
       if (marks.closest.length > 0) yield* this.#applyMarks();
+      if (early) throw early.error;
       if (graph.steps.length > 0) yield* this.fixtures.acquire(graph.steps);
     } catch (error) {
       this.fail(error, 'excusable');
@@ -102,14 +168,14 @@ export class Attempt implements Progress {
   }
 
   *#applyMarks(): Work {
-    const { marks, test } = this.of;
-    const unmet = this.suite.results.unmetDependency(this.of);
-    if (unmet) throw new EarlyEnd('skip', unmet);
+    const { of, limits } = this;
+    const { marks, test } = of;
+    const lease = (): Lease => this.fixtures;
     for (const skip of marks.skips) {
-      if (yield* this.#holds(skip)) throw new EarlyEnd('skip', skip.reason);
+      if (yield* holds(skip, of, lease, limits.timeout)) throw new EarlyEnd('skip', skip.reason);
     }
     for (const xfail of marks.xfails) {
-      if (!(yield* this.#holds(xfail))) continue;
+      if (!(yield* holds(xfail, of, lease, limits.timeout))) continue;
       if (xfail.mark.options.run === false) throw new EarlyEnd('xfail', xfail.reason);
       this.#xfail = xfail;
       break;
@@ -125,30 +191,58 @@ export class Attempt implements Progress {
     }
   }
 
-  *#holds({ mark, condition, dependencies }: Conditional): Work<boolean> {
-    if (typeof condition === 'boolean') return condition;
-    yield* this.fixtures.acquireNamed(dependencies);
-    try {
-      const answer = condition.call(undefined, this.fixtures.argumentsFor(dependencies));
-      const remedy = "Make it finish, or raise the test's time limit.";
-      return Boolean(isThenable(answer) ? yield withinLimit(answer, this.limits.timeout, remedy) : answer);
-    } catch (error) {
-      const site = originOf(mark)?.site ?? this.of.test.site;
-      throw blame(`The condition of mark.${mark.name} at ${String(site)} failed`, error, site);
+  /** `request.node.addMark`. The marks last for this attempt. */
+  addMarks(given: readonly Mark[], site: Site): void {
+    const refuse = (cause: string): never => {
+      throw new UsageError(`request.node.addMark() cannot add ${cause}`, site);
+    };
+    const { suite, of } = this;
+    if (this.isOver) refuse(`a mark to test "${of.name}", which has ended. Await the work that adds it.`);
+    const added = suite.planner.withMarks(MarkSet.empty, given, of.test.level, site);
+    if (added.problem) throw added.problem;
+    const early = added.closest.find(({ name }) => name !== 'xfail' && BUILT_IN_MARKS.has(name));
+    if (early || suite.rulesFor(added, of.test.level) !== NO_RUNNING_RULES) {
+      refuse(
+        `mark.${(early ?? (added.closest[0] as Mark)).name}, which acts before a test starts. It takes xfail and custom marks. ` +
+          "Put the mark on the test, add it in hook('collect'), or call skip().",
+      );
     }
+    if (added.xfails.length > 0 && !this.isRunning)
+      refuse('mark.xfail once the body has ended. Add it in the set-up or the body.');
+    if (added.xfails.some(({ condition }) => typeof condition === 'function'))
+      refuse('an xfail whose condition is a function. Call the function, and give its result.');
+    this.marks = suite.planner.withMarks(this.marks, given, of.test.level, site);
+    const xfail = added.xfails.find(({ condition }) => condition);
+    if (xfail?.mark.options.run === false) throw new EarlyEnd('xfail', xfail.reason);
+    this.#xfail = xfail ?? this.#xfail;
   }
 
   abort(reason: Error): void {
     this.#scope?.abort(reason);
   }
 
-  /** Fails a strict `xfail` whose test has no fault of its own. */
+  /** From here on `request.node.result` is set, and `xfail` excuses nothing new. */
+  endBody(): void {
+    if (this.isRunning) this.#stage = 'after body';
+  }
+
+  get #passesUnexpectedly(): boolean {
+    return (
+      this.expectation?.strict === true &&
+      !this.#wasStrict &&
+      this.faults.every(({ kind }) => kind === 'inexcusable')
+    );
+  }
+
+  #unexpectedPass(): Error {
+    return unexpectedPass(this.expectation?.reason ?? '', this.of.test.site);
+  }
+
+  /** Fails a strict `xfail` whose test has no error of its own. */
   checkStrict(): void {
-    const { expectation } = this;
-    if (expectation?.strict && this.faults.every(({ kind }) => kind === 'inexcusable') && !this.#wasStrict) {
-      this.#wasStrict = true;
-      this.fail(unexpectedPass(expectation.reason, this.of.test.site), 'inexcusable');
-    }
+    if (!this.#xfail || !this.#passesUnexpectedly) return;
+    this.#wasStrict = true;
+    this.fail(this.#unexpectedPass(), 'inexcusable');
   }
 
   afterTeardown(action: () => void): void {
@@ -156,7 +250,9 @@ export class Attempt implements Progress {
   }
 
   *tearDown(): Work {
-    if (this.#stage === 'running') this.#stage = 'closing';
+    if (!this.isOver) this.#stage = 'closing';
+    // After a time-out they are not waited for again.
+    if (this.startedSubtests?.isRunning && this.faults.length === 0) yield* this.#awaitSubtests();
     if (!this.foreseen) this.checkStrict();
     if (this.#scope) yield* this.#scope.close();
     for (let action = this.#lastActions?.pop(); action; action = this.#lastActions?.pop()) {
@@ -168,6 +264,14 @@ export class Attempt implements Progress {
     }
     this.lease?.end();
     this.foreseen = undefined;
+  }
+
+  *#awaitSubtests(): Work {
+    try {
+      yield withinLimit(this.subtests.settle(), this.limits.timeout, 'Await each subtests.test().');
+    } catch (error) {
+      this.report(blame('A subtest was still running when its test ended', error, this.of.test.site));
+    }
   }
 
   /** From here on its errors are the file's. */

@@ -3,9 +3,9 @@ import { type Dependency, WIDTH } from '../definitions/fixture';
 import type { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import type { Work } from '../definitions/work';
-import type { Case } from '../planning/case';
-import { type FixtureStep, inOrder, type Step } from '../planning/graph';
+import type { FixtureStep, Step } from '../planning/graph';
 import type { Level } from '../planning/level';
+import { locksOf } from './locks';
 import type { Suite } from './suite';
 
 export interface BlockHook {
@@ -18,7 +18,7 @@ export interface BlockHook {
   readonly site: Site;
 }
 
-function outlivesTests(step: Step, level: Level): step is FixtureStep {
+export function outlivesTests(step: Step, level: Level): step is FixtureStep {
   if (step.kind !== 'fixture') return false;
   const { scope } = step.definition;
   return scope === 'describe'
@@ -26,11 +26,11 @@ function outlivesTests(step: Step, level: Level): step is FixtureStep {
     : WIDTH[scope] > WIDTH.describe;
 }
 
-/** Sets up the fixtures that a `beforeAll` or `afterAll` names. The caller ends the lease. */
+/** Sets up the fixtures that a `beforeAll` or `afterAll` names. The caller calls `end` when it has run. */
 export function* leaseForHook(
   suite: Suite,
   { type, level, dependencies, timeout, retry, site }: BlockHook,
-): Work<Lease> {
+): Work<{ lease: Lease; end: () => void }> {
   const graph = suite.planner.needs.graph(level, dependencies);
   const subject = `the ${type} hook`;
   if (graph.problem) throw graph.problem(subject, site);
@@ -47,39 +47,21 @@ export function* leaseForHook(
     );
   }
   const marks = suite.planner.marksOf(level, site);
+  const release = yield* suite.lock(locksOf(graph.steps, suite.rulesFor(marks, level).locks));
   const lease = suite.lease(
     suite.scopeOf(level),
     { graph, choices: [], marks, subject },
     { site, timeout, retry },
   );
+  const end = (): void => {
+    lease.end();
+    release();
+  };
   try {
     yield* lease.acquire(graph.steps);
   } catch (error) {
-    lease.end();
+    end();
     throw error;
   }
-  return lease;
-}
-
-/** Wide fixtures that the block's first test gets without naming them are up before the block's `beforeAll`. */
-export function* setUpAutomatic(suite: Suite, level: Level, first: Case): Work {
-  const { needs } = suite.planner;
-  const forBlock = needs.automatic(level, suite.planner.marksOf(level, first.test.site));
-  const forTest = new Set(needs.automatic(first.test.level, first.marks).map(({ name }) => name));
-  const roots = forBlock.flatMap(({ name }) =>
-    forTest.has(name) ? (first.graph.roots.get(name) ?? []) : [],
-  );
-  const needed = new Set(inOrder(roots.filter((step) => outlivesTests(step, level))));
-  if (needed.size === 0 || first.knownError) return;
-  const limits = {
-    site: first.test.site,
-    timeout: first.timeout ?? suite.host.defaultTimeout,
-    retry: false,
-  };
-  const lease = suite.lease(suite.scopeOf(level), first, limits);
-  try {
-    yield* lease.acquire(first.graph.steps.filter((step) => needed.has(step)));
-  } finally {
-    lease.end();
-  }
+  return { lease, end };
 }

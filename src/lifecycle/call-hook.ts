@@ -28,14 +28,16 @@ function neverRan(site: Site): UsageError {
 }
 
 /**
- * Runs `body` inside the `call` hooks, the first one outermost, and returns every error. A hook can fail a
- * test but cannot pass it: the body's error counts even if a hook catches it or does not wait for it.
+ * Runs `body` inside the `call` hooks, the first one outermost, and tells `onError` of each error as it comes.
+ * A hook can fail a test but cannot pass it: the body's error counts even if a hook catches it or does not
+ * wait for it.
  */
 export async function callAround(
   hooks: readonly Hook[],
   test: object,
   body: () => unknown,
-): Promise<unknown[]> {
+  onError: (error: unknown, isOfHook: boolean) => void,
+): Promise<void> {
   const errors = new Set<unknown>();
   const enter = async (at: number): Promise<void> => {
     const hook = hooks[at];
@@ -49,13 +51,14 @@ export async function callAround(
       await (hook ? hook.fn.call(undefined, test, run) : body());
       if (hook && runs.length === 0) throw neverRan(hook.site);
     } catch (thrown) {
-      const error = hook && !errors.has(thrown) ? blame(heading(hook), thrown, hook.site) : thrown;
+      if (errors.has(thrown)) throw thrown;
+      const error = hook ? blame(heading(hook), thrown, hook.site) : thrown;
       errors.add(error);
+      onError(error, hook !== undefined);
       throw error;
     } finally {
       await Promise.all(runs);
     }
   };
   await enter(0).catch(() => undefined);
-  return [...errors];
 }

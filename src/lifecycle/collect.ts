@@ -37,7 +37,7 @@ function* callCollectHooks(suite: Suite, cases: readonly Case[]): Work {
   }
   if (levels.size === 0) return;
   const views = cases.map((each) =>
-    Object.assign(new TestView(each, suite.path, suite.realm), {
+    Object.assign(TestView.ofCase(each, suite.path, suite.realm), {
       addMark: (...marks: unknown[]): void => suite.planner.addMarks(each, toMarks(marks), each.test.site),
       deselect: (): void => void (each.selected = false),
     }),
@@ -76,5 +76,6 @@ export function* collect(suite: Suite, tests: readonly DeclaredTest[]): Work<Cas
   suite.results.cases = cases;
   yield* callCollectHooks(suite, cases);
   reportUnusedProblems(suite, cases);
+  for (const text of suite.registry.rules.warnings) suite.host.note({ kind: 'warning', text });
   return expanded;
 }

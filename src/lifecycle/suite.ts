@@ -1,20 +1,26 @@
 import type { AsyncResource } from 'node:async_hooks';
+import { stripVTControlCharacters } from 'node:util';
 import type { Instance } from '../container/instance';
 import { Lease, type Requester, type Limits, type InstanceStore } from '../container/lease';
 import type { InstanceSpec, Realm } from '../container/instance-spec';
-import { Scope, LateWork, type Surroundings } from '../container/scope';
+import { LateWork, type Owner, Scope, type Surroundings } from '../container/scope';
 import { isShared } from '../definitions/fixture';
+import type { Lock } from '../definitions/lock';
 import { shortPath, Site } from '../definitions/site';
 import type { WarningFilter } from '../definitions/warning-filter';
-import type { Work } from '../definitions/work';
+import { wait, type Work } from '../definitions/work';
 import type { Case } from '../planning/case';
 import type { FixtureStep } from '../planning/graph';
 import type { Level } from '../planning/level';
+import type { MarkSet } from '../planning/mark-set';
 import { Planner } from '../planning/planner';
+import { NO_RUNNING_RULES, readRunningRules, type RunningRules } from '../planning/running-marks';
 import { mayMatchMarks } from '../planning/selection';
 import { Attempt, type AttemptLimits } from './attempt';
 import { callHook } from './call-hook';
 import { callRows } from './call-rows';
+import { epochNow, History } from './history';
+import { IncrementalBlocks } from './incremental';
 import type { Registry } from './registry';
 import type { Note } from './report';
 import { Results } from './results';
@@ -28,6 +34,8 @@ export interface SuiteHost {
   readonly observer: Surroundings['observer'];
   /** The time limit of a test that sets none. */
   readonly defaultTimeout: number;
+  /** Whether `Suite.history` is to be filled. */
+  readonly keepsHistory?: boolean;
   /** An error that belongs to no single test. */
   report(error: unknown): void;
   note(note: Note): void;
@@ -35,6 +43,10 @@ export interface SuiteHost {
   willSetUp(timeout: number): void;
   /** The instance of a `worker` or `session` fixture. */
   share(spec: InstanceSpec): Work<Instance>;
+  /** Starts the set-up of a `describe` or `module` fixture, outside the test that asked. */
+  enter?: Owner['enter'];
+  /** Waits for all of the locks, and gives the function that releases them. */
+  lock(locks: readonly Lock[]): Promise<() => void>;
   filterWarnings(
     filters: readonly WarningFilter[],
     isConcurrent: boolean,
@@ -50,9 +62,15 @@ interface Open {
 export class Suite implements InstanceStore {
   readonly planner: Planner;
   readonly results = new Results();
+  readonly history = new History();
+  readonly incremental = new IncrementalBlocks();
+  /** What ends a case, as found before its block's `beforeAll`, which was left out for it. */
+  readonly earlyEnds = new Map<Case, { readonly error: unknown }>();
   readonly surroundings: Surroundings;
   readonly realm: Realm;
   readonly path: string;
+  /** Whether anything has asked for a fixture. */
+  hasFixtures = false;
   readonly #scopes = new Map<Level, Scope>();
   readonly #closing = new Set<Level>();
   /** Scopes that their users close: those of tests, rows functions and `openFixture`. */
@@ -95,6 +113,7 @@ export class Suite implements InstanceStore {
   // ---- Scopes
 
   lease(scope: Scope, requester: Requester, limits: Limits, store: InstanceStore = this): Lease {
+    this.hasFixtures = true;
     this.host.willSetUp(limits.timeout);
     return new Lease(store, scope, requester, { ...limits, wideTimeout: this.host.defaultTimeout });
   }
@@ -113,8 +132,12 @@ export class Suite implements InstanceStore {
       const place = { title, name: level.prefix.trimEnd() || title, path: this.path };
       const result = (): Result | undefined =>
         this.#closing.has(level) ? this.publicResult(this.results.of(level)) : undefined;
-      const node = placeView(place, this.planner.marksOf(level, Site.builtIn), this.realm, result);
-      scope = new Scope(this.surroundings, { node, report: (error) => this.report(error) });
+      const node = placeView(place, this.planner.marksOf(level, Site.builtIn), this.realm, result, level);
+      scope = new Scope(this.surroundings, {
+        node,
+        report: (error) => this.report(error),
+        enter: this.host.enter,
+      });
       this.#scopes.set(level, scope);
     }
     return scope;
@@ -153,7 +176,39 @@ export class Suite implements InstanceStore {
     yield* this.close();
   }
 
+  *lock(locks: readonly Lock[]): Work<() => void> {
+    if (locks.length === 0) return () => undefined;
+    const release = yield* wait(this.host.lock(locks));
+    if (!this.isInterrupted) return release;
+    release();
+    throw new Error('The run was stopped.');
+  }
+
   // ---- Tests
+
+  /** The time limit of the fixtures that a block's own hooks ask for. */
+  blockTimeout(level: Level): number {
+    const marked = this.planner.marksOf(level, Site.builtIn).find('timeout');
+    return (marked?.args[0] as number | undefined) ?? this.host.defaultTimeout;
+  }
+
+  rulesOf(of: Case): RunningRules {
+    return of.marks.closest.length === 0 ? NO_RUNNING_RULES : this.rulesFor(of.marks, of.test.level);
+  }
+
+  rulesFor(marks: MarkSet, level: Level): RunningRules {
+    return readRunningRules(marks, this.registry.rules.declared, level);
+  }
+
+  /** Why the outcomes so far keep a case from running, if they do. */
+  reasonToSkip(of: Case): string | undefined {
+    return this.results.unmetDependency(of) ?? this.incremental.reasonToSkip(of);
+  }
+
+  noteFlaky({ name }: Case, firstError: string): void {
+    const [text = ''] = stripVTControlCharacters(firstError).trim().split('\n');
+    this.host.note({ kind: 'flaky', text, test: name });
+  }
 
   begin(of: Case, limits: AttemptLimits): Attempt {
     const attempt = new Attempt(this, of, limits);
@@ -171,8 +226,34 @@ export class Suite implements InstanceStore {
     }
     attempt.end();
     const { verdict } = attempt;
-    this.results.byCase.set(attempt.of, verdict);
+    this.settle(attempt.of, verdict);
+    if (this.host.keepsHistory) {
+      const { number, startedAt, node, lockWait, startedSubtests } = attempt;
+      this.history.add(attempt.of, {
+        ...verdict,
+        number,
+        startedAt,
+        duration: epochNow() - startedAt,
+        lockWaits: lockWait ? [lockWait] : [],
+        subtests: startedSubtests?.records ?? [],
+        node,
+      });
+    }
     return verdict;
+  }
+
+  /** Records the outcome that later cases go by. */
+  settle(of: Case, verdict: Verdict): void {
+    this.results.byCase.set(of, verdict);
+    if (!this.rulesOf(of).isIncremental) return;
+    const { level, site } = of.test;
+    const outermost = level.lineage.find(
+      (each) =>
+        (each === this.file || each.kind === 'describe') &&
+        this.rulesFor(this.planner.marksOf(each, site), level).isIncremental,
+    );
+    // Without a marked block, a `collect` hook or the test itself has added the mark.
+    this.incremental.record(of, outermost ?? level, verdict.status === 'failed');
   }
 
   /** The same for a case that did not run. Only a hook's error can make it fail. */
@@ -182,7 +263,7 @@ export class Suite implements InstanceStore {
     if (of.test.level.hooksNamed('report').length > 0 && !this.isInterrupted) {
       const errors = yield* this.#tellHooks(
         of,
-        new TestView(of, this.path, this.realm),
+        TestView.ofCase(of, this.path, this.realm),
         verdict,
         this.host.defaultTimeout,
       );

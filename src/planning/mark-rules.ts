@@ -3,11 +3,13 @@ import { toDependency } from '../definitions/fixture';
 import { createCallableMark, type Mark, originOf, toMarks } from '../definitions/mark';
 import { didYouMean, unknownKey } from '../definitions/nearest';
 import { raisesProblem } from '../definitions/outcome';
+import { isPlainObject } from '../definitions/plain-data';
 import { Site } from '../definitions/site';
 import { show, showAll, UsageError } from '../definitions/usage-error';
 import { parseWarningFilter } from '../definitions/warning-filter';
 import { isThenable } from '../definitions/work';
 import type { Level } from './level';
+import { isOwnName, RUNNING_MARKS } from './running-marks';
 
 export interface MarkDeclaration {
   readonly name: string;
@@ -28,6 +30,14 @@ const hasOptions = (mark: Mark): boolean => Object.keys(mark.options).length > 0
 /** A promise is truthy whatever it resolves to. */
 const promised = (condition: unknown): string | undefined =>
   isThenable(condition) ? 'The condition is a promise. Give a function that returns it.' : undefined;
+const notBoolean = (options: Mark['options'], keys: string[]): string | undefined => {
+  const key = keys.find((each) => options[each] !== undefined && typeof options[each] !== 'boolean');
+  return key && `${key} must be true or false.`;
+};
+/** What a mark that takes `most` arguments and no options would drop. */
+const hasExtras = (mark: Mark, most: number): boolean => mark.args.length > most || hasOptions(mark);
+const written = (mark: Mark): string =>
+  `mark.${mark.name}(${showAll(hasOptions(mark) ? [...mark.args, mark.options] : mark.args)})`;
 const notFixtures = (mark: Mark): boolean => hasOptions(mark) || !mark.args.every(toDependency);
 
 export const BUILT_IN_MARKS: ReadonlyMap<string, BuiltIn> = new Map<string, BuiltIn>(
@@ -38,13 +48,16 @@ export const BUILT_IN_MARKS: ReadonlyMap<string, BuiltIn> = new Map<string, Buil
       refuses: ({ args, options }) =>
         args.length > 1 || !isText(args[0])
           ? 'For a condition, use mark.skipif.'
-          : unknownKey(options, ['reason'], 'option'),
+          : !isText(options.reason) || unknownKey(options, ['reason'], 'option'),
     },
     skipif: {
       usage: 'skipif(condition, reason?)',
       description: 'Skips the test if the condition holds.',
       refuses: ({ args, options }) =>
-        !isText(args[1]) || (promised(args[0]) ?? unknownKey(options, ['reason'], 'option')),
+        args.length > 2 ||
+        !isText(args[1]) ||
+        !isText(options.reason) ||
+        (promised(args[0]) ?? unknownKey(options, ['reason'], 'option')),
     },
     xfail: {
       usage: 'xfail({ condition, reason, raises, run, strict })',
@@ -52,8 +65,10 @@ export const BUILT_IN_MARKS: ReadonlyMap<string, BuiltIn> = new Map<string, Buil
       refuses: ({ args, options }) =>
         args.length > 1 ||
         (args.length === 1 && typeof args[0] !== 'string') ||
+        !isText(options.reason) ||
         (unknownKey(options, ['condition', 'reason', 'raises', 'run', 'strict'], 'option') ??
           promised(options.condition) ??
+          notBoolean(options, ['run']) ??
           raisesProblem(options.raises)),
     },
     usefixtures: {
@@ -73,22 +88,24 @@ export const BUILT_IN_MARKS: ReadonlyMap<string, BuiltIn> = new Map<string, Buil
     filterwarnings: {
       usage: "filterwarnings('action:message:category')",
       description: 'Ignores warnings, or turns them into errors.',
-      refuses: ({ args }, site) => args.map((filter) => parseWarningFilter(filter, site)).length === 0,
+      refuses: (mark, site) =>
+        hasOptions(mark) || mark.args.map((filter) => parseWarningFilter(filter, site)).length === 0,
     },
     timeout: {
       usage: 'timeout(ms)',
       description: "Sets the test's time limit.",
-      refuses: ({ args: [limit] }) => typeof limit !== 'number' || !(limit > 0),
+      refuses: (mark) => typeof mark.args[0] !== 'number' || !(mark.args[0] > 0) || hasExtras(mark, 1),
     },
     order: {
       usage: 'order(n)',
       description: 'Places the test in its block; a negative number counts from the end.',
-      refuses: ({ args }) => !Number.isFinite(args[0]),
+      refuses: (mark) => !Number.isFinite(mark.args[0]) || hasExtras(mark, 1),
     },
     depends: {
       usage: 'depends(...titles)',
       description: 'Skips the test unless these tests of the file passed.',
-      refuses: ({ args }) => args.length === 0 || args.some((title) => typeof title !== 'string'),
+      refuses: (mark) =>
+        hasOptions(mark) || mark.args.length === 0 || mark.args.some((title) => typeof title !== 'string'),
     },
   } satisfies Record<string, BuiltIn>),
 );
@@ -106,6 +123,9 @@ function nearMiss(name: string): string | undefined {
 export class MarkRules {
   readonly declared = new Map<string, MarkDeclaration>();
 
+  /** What there is to say of marks that are valid, but may not do what was meant. */
+  readonly warnings = new Set<string>();
+
   constructor(private readonly strict: boolean) {}
 
   define(name: unknown, options: { description?: string; implies?: unknown } = {}, site?: Site): Mark {
@@ -114,7 +134,9 @@ export class MarkRules {
     }
     const problem = BUILT_IN_MARKS.has(name)
       ? 'That name is built in. Choose another.'
-      : unknownKey(options, ['description', 'implies'], 'option');
+      : isPlainObject(options)
+        ? unknownKey(options, ['description', 'implies'], 'option')
+        : `Give it { description, implies }, not ${show(options)}.`;
     if (problem) throw new UsageError(`mark.define("${name}") is not valid. ${problem}`);
     const implied = [options.implies]
       .flat()
@@ -144,11 +166,20 @@ export class MarkRules {
     if (builtIn) {
       const cause = builtIn.refuses?.(mark, site);
       if (!cause) return;
-      const given = showAll(hasOptions(mark) ? [...mark.args, mark.options] : mark.args);
       const detail = cause === true ? '' : `${cause} `;
-      throw new UsageError(
-        `mark.${name}(${given}) is not valid. ${detail}Write mark.${builtIn.usage}.`,
-        site,
+      throw new UsageError(`${written(mark)} is not valid. ${detail}Write mark.${builtIn.usage}.`, site);
+    }
+    const running = RUNNING_MARKS.get(name);
+    if (running && !isOwnName(name, this.declared, level)) {
+      if (running.fits(mark)) return;
+      this.warnings.add(
+        `${written(mark)} (${String(site)}) does not fit mark.${running.usage}, so it is a custom mark without ` +
+          `that effect. Correct it, or declare it with mark.define('${name}').`,
+      );
+    } else if (running?.fits(mark) && !this.declared.has(name)) {
+      this.warnings.add(
+        `${written(mark)} (${String(site)}) belongs to the project's fixture "${name}", so it does not act as the ` +
+          `built-in mark. Rename the fixture, or declare the mark with mark.define('${name}').`,
       );
     }
     const meant = nearMiss(name);

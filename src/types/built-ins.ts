@@ -62,6 +62,12 @@ export interface Clock {
   runOnlyPendingTimersAsync(): Promise<void>;
 }
 
+/** Runs steps of a test that can fail without ending it. */
+export interface Subtests {
+  /** A failure is recorded under `name`, and fails the test at its end. */
+  test(name: string, fn: () => unknown): Promise<void>;
+}
+
 /** The fixtures that are always there. A definition of the same name overrides one. */
 export interface BuiltInFixtures {
   /** A new empty folder. It is removed after a pass, and kept and printed after a failure. */
@@ -76,4 +82,6 @@ export interface BuiltInFixtures {
   warnings: RecordedWarning[];
   /** Turns on Jest's fake timers, and restores the real ones. `mark.clock({ now })` configures them. */
   clock: Clock;
+  /** Runs steps whose failures are recorded by name while the test goes on. */
+  subtests: Subtests;
 }

@@ -58,9 +58,16 @@ export interface OptionFactory {
   (name: string, config?: Described & { default?: string | undefined }): string | undefined;
 }
 
+/** The type of {@link skip}. */
+export interface Skip {
+  (reason?: string): never;
+  (condition: boolean, reason?: string): void;
+}
+
 /** The type of {@link xfail}. */
 export interface Xfail {
   (reason?: string): never;
+  (condition: boolean, reason?: string): void;
   /**
    * Expects a failure in this step alone. If it fails, the test ends there as an expected failure;
    * if it passes, the test goes on with its result. Await it if the step is async.

@@ -155,6 +155,25 @@ export interface BuiltInMarks {
   ): CustomMark<Args>;
 }
 
+/** The errors that `mark.retry` is for: an error class, a pattern or text in the message, or a predicate. */
+type RetryFilter = ErrorClass | RegExp | string | ((error: Error) => unknown);
+
+/** Built-in marks whose names a project may have given a meaning of its own, so they take any arguments. */
+interface RunningMarks {
+  /** Gives a failed test up to `times` more attempts, each with fresh test-scoped fixtures. */
+  readonly retry: ((
+    times: number,
+    options?: { delay?: number; on?: RetryFilter | readonly RetryFilter[] },
+  ) => Mark) &
+    CustomMark;
+  /** Makes `times` attempts under one name, which must all pass. */
+  readonly repeat: ((times: number) => Mark) & CustomMark;
+  /** On a block or file: after a failure, the later cases with the same shared parameters are skipped. */
+  readonly incremental: CustomMark;
+  /** Tests that hold one name never overlap, in any worker, unless all hold it `shared`. */
+  readonly lock: ((name: string, options?: { shared?: boolean }) => Mark) & CustomMark;
+}
+
 /**
  * Custom marks with types of their own.
  *
@@ -169,4 +188,7 @@ export interface BuiltInMarks {
 export interface Marks {}
 
 /** The type of {@link mark}. Any name that is not built in is a custom mark. */
-export type MarkFactory = BuiltInMarks & Marks & Readonly<Record<string, CustomMark>>;
+export type MarkFactory = BuiltInMarks &
+  Omit<RunningMarks, keyof Marks> &
+  Marks &
+  Readonly<Record<string, CustomMark>>;

@@ -1,6 +1,6 @@
 import type { PROVIDED } from './brands';
 import type { FixtureKey, ValueOf } from './context';
-import type { Mark } from './mark';
+import type { Mark, MarkList } from './mark';
 
 /** How long one instance of a fixture lives. */
 export type FixtureScope = 'test' | 'describe' | 'module' | 'worker' | 'session';
@@ -33,7 +33,20 @@ export interface TestNode {
   readonly marks: readonly Mark[];
   /** The closest mark of that name. */
   closestMark(name: string): Mark | undefined;
-  /** Set during teardown. */
+  /** The number of the running attempt, from 1. */
+  readonly attempt: number;
+  /** Adds `xfail` or custom marks to the running attempt. */
+  addMark(...marks: MarkList[]): void;
+  /** Adds a key and a value to the reports: to the test's entry, or in a wider fixture to the file's. */
+  annotate(key: string, value: unknown): void;
+  /** Adds a text, bytes or a file to the reports. A file is read at once. */
+  attach(
+    name: string,
+    content: ({ body: string | Uint8Array; path?: undefined } | { path: string; body?: undefined }) & {
+      contentType?: string;
+    },
+  ): void;
+  /** Set in `afterEach` and during teardown. */
   readonly result: TestResult | undefined;
 }
 
