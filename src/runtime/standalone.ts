@@ -5,6 +5,7 @@ import { Registry } from '../lifecycle/registry';
 import { readSettings } from '../lifecycle/settings';
 import { Level } from '../planning/level';
 import { JEST_FUNCTIONS, MISSING_PRESET } from './bridge';
+import { createTest } from './extended-test';
 
 const DEFAULT_TIMEOUT = 5000;
 
@@ -35,7 +36,13 @@ function createStandaloneApi(): Record<string, unknown> {
     'jest-symbol-do-not-touch' in globalThis || Symbol.for('jest-native-now') in globalThis
       ? ['fixture', 'hook']
       : [];
-  return { ...api, ...Object.fromEntries([...JEST_FUNCTIONS, ...inert].map((name) => [name, unavailable])) };
+  const test = createTest({ jestFunction: () => unavailable, declare: registry.addFixture.bind(registry) });
+  return {
+    ...api,
+    ...Object.fromEntries([...JEST_FUNCTIONS, ...inert].map((name) => [name, unavailable])),
+    test,
+    it: test,
+  };
 }
 
 /** Outside Jest, as in a script or `globalSetup`, fixtures can be defined and opened, but no tests declared. */
