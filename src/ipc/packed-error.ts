@@ -1,64 +1,72 @@
 import { Failure } from '../container/failure';
+import type { Realm } from '../container/instance-spec';
 import { EarlyEnd } from '../definitions/outcome';
 import { isObject } from '../definitions/plain-data';
 import { Site, withoutOwnFrames } from '../definitions/site';
 import { show, UsageError } from '../definitions/usage-error';
-import { findUncrossable } from './transfer';
+import type * as Decoding from './decode';
+import type * as Encoding from './encode';
 
 /** Whatever was thrown, as data. */
 export type PackedError =
-  | { readonly kind: 'value'; readonly value: unknown }
+  | { readonly kind: 'value'; readonly data: Uint8Array }
   | { readonly kind: 'skip' | 'xfail'; readonly reason: string }
+  | { readonly kind: 'usage'; readonly message: string; readonly stack: string }
   | {
-      readonly kind: 'error' | 'usage' | 'failure';
-      readonly name: string;
+      readonly kind: 'failure';
       readonly message: string;
       readonly stack: string;
-      readonly properties: Record<string, unknown>;
-      /** A failure's original, or an error's cause. */
-      readonly inner: PackedError | undefined;
+      readonly thrown: PackedError;
     };
 
-export function packError(error: unknown, depth = 0): PackedError {
+export function packError(error: unknown): PackedError {
   if (error instanceof EarlyEnd) return { kind: error.kind, reason: error.reason };
-  const { name, message, stack, cause } = (isObject(error) ? error : {}) as Partial<Error>;
-  if (typeof message !== 'string' || typeof stack !== 'string') {
-    return { kind: 'value', value: findUncrossable(error, '') ? show(error) : error };
+  if (error instanceof UsageError || error instanceof Failure) {
+    const text = { message: error.message, stack: withoutOwnFrames(error.stack ?? '') };
+    return error instanceof Failure
+      ? { kind: 'failure', ...text, thrown: packError(Failure.unwrap(error)) }
+      : { kind: 'usage', ...text };
   }
-  const kind = error instanceof Failure ? 'failure' : error instanceof UsageError ? 'usage' : 'error';
-  const inner = kind === 'failure' ? Failure.unwrap(error) : cause;
-  return {
-    kind,
-    name: name === 'Error' || !name ? (error as object).constructor.name : name,
-    message,
-    stack: withoutOwnFrames(stack),
-    properties: Object.fromEntries(
-      Object.entries(error as object).filter(([, value]) => !findUncrossable(value, '')),
-    ),
-    inner: inner === undefined || depth > 8 ? undefined : packError(inner, depth + 1),
-  };
+  const { encodeThrown } = require('./encode') as typeof Encoding;
+  try {
+    return { kind: 'value', data: encodeThrown(error) };
+  } catch {
+    // It is too large, or one of its getters throws. Its text crosses all the same.
+    const stack = errorText(error);
+    return { kind: 'value', data: encodeThrown(Object.assign(new Error(stack.split('\n')[0]), { stack })) };
+  }
 }
 
-/** `global` supplies the classes, so that `instanceof TypeError` holds for the caller. */
-export function unpackError(packed: PackedError, global: typeof globalThis = globalThis): unknown {
-  if (packed.kind === 'value') return packed.value;
+/** `realm` supplies the classes, so that `instanceof TypeError` holds for the caller. */
+export function unpackError(packed: PackedError, realm: Realm = globalThis): unknown {
+  if (packed.kind === 'value') return (require('./decode') as typeof Decoding).decode(packed.data, realm);
   if ('reason' in packed) return new EarlyEnd(packed.kind, packed.reason);
-  const { kind, name, message, stack, properties } = packed;
-  const inner = packed.inner && unpackError(packed.inner, global);
-  if (kind === 'usage') return Object.assign(new UsageError(message, Site.builtIn), { stack });
-  if (kind === 'failure') return Object.assign(new Failure('', inner, Site.builtIn), { message, stack });
-  const Class = /^(Eval|Range|Reference|Syntax|Type|URI)Error$/.test(name)
-    ? global[name as 'TypeError']
-    : global.Error;
-  const error = new Class(message, packed.inner && { cause: inner });
-  if (error.name !== name)
-    Object.defineProperty(error, 'name', { value: name, writable: true, configurable: true });
-  return Object.assign(error, properties, { stack });
+  const { message, stack } = packed;
+  if (packed.kind === 'usage') return Object.assign(new UsageError(message, Site.builtIn), { stack });
+  return Object.assign(new Failure('', unpackError(packed.thrown, realm), Site.builtIn), { message, stack });
 }
 
-/** An error as it is printed. */
-export function errorText(error: unknown): string {
-  const { stack, cause } = (isObject(error) ? error : {}) as Partial<Error>;
-  if (typeof stack !== 'string') return `thrown: ${show(error)}`;
-  return cause === undefined ? stack : `${stack}\nCause: ${(cause as Error | null)?.stack ?? show(cause)}`;
+const MOST_PARTS = 100;
+
+/** An error as it is printed, with its causes and members. */
+export function errorText(root: unknown): string {
+  const seen = new Set<unknown>();
+  const describe = (error: unknown): string => {
+    const { stack, cause, errors } = (isObject(error) ? error : {}) as Partial<AggregateError>;
+    if (typeof stack !== 'string') return error === root ? `thrown: ${show(error)}` : show(error);
+    seen.add(error);
+    const members: unknown[] = Array.isArray(errors) ? errors : [];
+    const parts = members.map((member, at): [string, unknown] => [
+      `Error ${at + 1} of ${members.length}`,
+      member,
+    ]);
+    if (cause !== undefined) parts.push(['Cause', cause]);
+    const text = withoutOwnFrames(stack);
+    const isTold = (part: unknown): boolean => seen.has(part) || seen.size > MOST_PARTS;
+    return [
+      text,
+      ...parts.flatMap(([label, part]) => (isTold(part) ? [] : `${label}: ${describe(part)}`)),
+    ].join('\n');
+  };
+  return describe(root);
 }

@@ -91,8 +91,11 @@ export interface WorkerMethods {
   shutDown(argument: undefined): Promise<void>;
 }
 
+/** A value as `encode` gives it. */
+export type Encoded = Uint8Array;
+
 export type Input =
-  { readonly instance: number } | { readonly builtIn: string } | { readonly value: unknown };
+  { readonly instance: number } | { readonly builtIn: string } | { readonly value: Encoded };
 
 export interface SessionSpec {
   readonly key: string;
@@ -100,9 +103,9 @@ export interface SessionSpec {
   readonly name: string;
   readonly inputs: readonly (readonly [string, Input])[];
   /** A value that cannot cross is given by its index in the definition's own `params`. */
-  readonly param: { readonly value: unknown } | { readonly index: number } | undefined;
+  readonly param: { readonly value: Encoded } | { readonly index: number } | undefined;
   readonly id: string | undefined;
-  readonly options: unknown;
+  readonly options: Encoded | undefined;
   readonly timeout: number;
   readonly retry: boolean;
 }
@@ -110,7 +113,7 @@ export interface SessionSpec {
 /** A session fixture's value, as tests get it. */
 export type Snapshot =
   | { readonly kind: 'function' }
-  | { readonly kind: 'data'; readonly data: unknown; readonly functions: readonly string[] }
+  | { readonly kind: 'data'; readonly data: Encoded; readonly functions: readonly string[] }
   | { readonly kind: 'uncrossable'; readonly what: string };
 
 export type Outcome<T> = { readonly value: T } | { readonly error: PackedError };
@@ -121,6 +124,6 @@ export interface SessionMethods {
   obtain(
     spec: SessionSpec,
   ): Promise<Outcome<{ instance: number; snapshot: Snapshot }> & { trace: TraceEvent[] }>;
-  invoke(call: { instance: number; member: string | undefined; args: unknown[] }): Promise<Outcome<unknown>>;
+  invoke(call: { instance: number; member: string | undefined; args: Encoded }): Promise<Outcome<Encoded>>;
   finish(argument: undefined): Promise<Closing>;
 }

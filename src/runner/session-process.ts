@@ -24,9 +24,8 @@ export class SessionProcess {
         ...{ windowsHide: true },
         // Its output goes to stderr, since `--json` needs stdout for itself.
         stdio: ['ignore', 2, 2, 'ipc'],
-        execArgv: process.execArgv.filter((flag) =>
-          /^--(experimental|no-|max-old|conditions=|expose-gc|disable-warning=)/.test(flag),
-        ),
+        // What jest-worker passes on.
+        execArgv: process.execArgv.filter((flag) => !/^--(debug|inspect)/.test(flag)),
       },
     ));
     this.#exited = new Promise((resolve) => {

@@ -4,21 +4,33 @@ import { isPlainObject } from '../definitions/plain-data';
 import { UsageError } from '../definitions/usage-error';
 import { perform, wait, type Work } from '../definitions/work';
 import type { Address } from '../lifecycle/registry';
+import { decode } from '../ipc/decode';
+import { encode } from '../ipc/encode';
 import type { Outbox } from '../ipc/outbox';
 import { packError } from '../ipc/packed-error';
-import type { Closing, Outcome, Project, SessionMethods, SessionSpec, Snapshot } from '../ipc/protocol';
-import { copyInto, findUncrossable } from '../ipc/transfer';
+import type {
+  Closing,
+  Encoded,
+  Outcome,
+  Project,
+  SessionMethods,
+  SessionSpec,
+  Snapshot,
+} from '../ipc/protocol';
+import { Uncrossable } from '../ipc/uncrossable';
 import { dataValue, WideSandbox } from '../runtime/wide-sandbox';
 
+/** Taken once, so that a worker that asks later sees the same data as the first. */
 function takeSnapshot(value: unknown, name: string): Snapshot {
   if (typeof value === 'function') return { kind: 'function' };
-  const entries = isPlainObject(value) ? Object.entries(value) : [];
-  const functions = entries.flatMap(([key, part]) => (typeof part === 'function' ? key : []));
-  const data =
-    functions.length > 0 ? Object.fromEntries(entries.filter(([key]) => !functions.includes(key))) : value;
-  const what = findUncrossable(data, name);
-  // A copy, so that a worker that asks later sees the same data as the first.
-  return what ? { kind: 'uncrossable', what } : { kind: 'data', data: copyInto(globalThis, data), functions };
+  const whole = isPlainObject(value) ? value : {};
+  const functions = Object.keys(whole).filter((key) => typeof whole[key] === 'function');
+  // Their places are kept, and with them the order of the keys.
+  const blanks = Object.fromEntries(functions.map((key) => [key, undefined]));
+  const data = encode(functions.length > 0 ? { ...whole, ...blanks } : value, name);
+  return data instanceof Uncrossable
+    ? { kind: 'uncrossable', what: data.message }
+    : { kind: 'data', data, functions };
 }
 
 /** The live session fixtures, in the process that hosts them. */
@@ -65,7 +77,7 @@ export class SessionFixtures implements SessionMethods {
   *#obtain({ key, address, name, param, id, options, timeout, retry, ...spec }: SessionSpec): Work<Instance> {
     const sandbox = yield* wait(this.#sandbox(key));
     const definition = yield* wait(sandbox.load(address));
-    const data = (value: unknown): ReadyValue => dataValue(copyInto(sandbox.realm, value));
+    const data = (value: Encoded): ReadyValue => dataValue(decode(value, sandbox.realm));
     const inputs = new Map<string, ReadyValue>();
     for (const [input, given] of spec.inputs) {
       if ('builtIn' in given) inputs.set(input, yield* sandbox.builtIn(given.builtIn));
@@ -92,7 +104,7 @@ export class SessionFixtures implements SessionMethods {
     instance: at,
     member,
     args,
-  }: Parameters<SessionMethods['invoke']>[0]): Promise<Outcome<unknown>> {
+  }: Parameters<SessionMethods['invoke']>[0]): Promise<Outcome<Encoded>> {
     try {
       const instance = this.#served[at]?.instance as Instance;
       const { realm } = instance.scope;
@@ -102,12 +114,12 @@ export class SessionFixtures implements SessionMethods {
       const value: unknown = await Reflect.apply(
         fn as () => unknown,
         target,
-        copyInto(realm, args) as unknown[],
+        decode(args, realm) as unknown[],
       );
-      const found = findUncrossable(value, 'result');
-      if (!found) return { value };
+      const result = encode(value, 'result');
+      if (!(result instanceof Uncrossable)) return { value: result };
       throw new UsageError(
-        `${member === undefined ? name : `${name}.${member}`}() returned what cannot be sent to a test: ${found}. ` +
+        `${member === undefined ? name : `${name}.${member}`}() returned what cannot be sent to a test: ${result.message}. ` +
           'Return plain data or nothing, or use the scope "worker".',
         definition.site,
       );

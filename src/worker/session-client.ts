@@ -3,16 +3,17 @@ import type { ReadyValue, InstanceSpec, Realm } from '../container/instance-spec
 import { Scope, LateWork } from '../container/scope';
 import { TimeoutError } from '../container/time-limit';
 import type { Definition } from '../definitions/fixture';
-import { put } from '../definitions/plain-data';
 import { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import { wait, type Work } from '../definitions/work';
 import type { Address } from '../lifecycle/registry';
 import { Channel, ChannelClosed } from '../ipc/channel';
+import { decode, decodeFrozen } from '../ipc/decode';
+import { canCross, encode } from '../ipc/encode';
 import type { Outbox } from '../ipc/outbox';
 import { unpackError } from '../ipc/packed-error';
-import type { Input, SessionMethods, SessionSpec, Snapshot } from '../ipc/protocol';
-import { copyInto, findUncrossable } from '../ipc/transfer';
+import type { Encoded, Input, SessionMethods, SessionSpec, Snapshot } from '../ipc/protocol';
+import { Uncrossable } from '../ipc/uncrossable';
 
 /** The other process keeps the time limits. These margins only catch one that is stuck in a loop. */
 const STUCK_MARGIN = 3000;
@@ -99,12 +100,11 @@ export class SessionClient {
     { name, definition, inputs, param, options, row, timeout, retry }: InstanceSpec,
     address: Address,
   ): SessionSpec {
-    const data = (ready: ReadyValue, what: string): { value: unknown } => {
-      const value = ready.valueIn(globalThis);
-      const found = findUncrossable(value, what);
-      if (!found) return { value: copyInto(globalThis, value) };
+    const data = (ready: ReadyValue, what: string): { value: Encoded } => {
+      const value = encode(ready.valueIn(globalThis), what);
+      if (!(value instanceof Uncrossable)) return { value };
       throw new UsageError(
-        `Session fixture "${name}" runs in another process, and cannot be sent there what it needs: ${found}. ${USE_WORKER}`,
+        `Session fixture "${name}" runs in another process, and cannot be sent there what it needs: ${value.message}. ${USE_WORKER}`,
         definition.site,
       );
     };
@@ -112,7 +112,7 @@ export class SessionClient {
       if (!(ready instanceof Instance)) return data(ready, input);
       return isBuiltIn(ready) ? { builtIn: input } : { instance: this.#remoteIds.get(ready.spec) as number };
     };
-    const index = param && findUncrossable(param.valueIn(globalThis), '') ? row?.index : undefined;
+    const index = param && !canCross(param.valueIn(globalThis)) ? row?.index : undefined;
     return {
       key: this.key,
       address,
@@ -177,27 +177,24 @@ export class SessionClient {
         const label = member === undefined ? name : `${name}.${member}`;
         const site = Site.here();
         return new realm.Promise((resolve, reject) => {
-          const found = findUncrossable(args, 'arguments');
-          if (found)
+          const sent = encode(args, 'arguments');
+          if (sent instanceof Uncrossable)
             throw new UsageError(
-              `${label}() runs in another process, and cannot be sent its arguments: ${found}. ${USE_WORKER}`,
+              `${label}() runs in another process, and cannot be sent its arguments: ${sent.message}. ${USE_WORKER}`,
               site,
             );
-          this.#channel.call('invoke', { instance, member, args }).then(
+          this.#channel.call('invoke', { instance, member, args: sent }).then(
             (reply) =>
               'error' in reply
-                ? reject(withCaller(unpackError(reply.error, realm.globalThis), site))
-                : resolve(copyInto(realm, reply.value)),
+                ? reject(withCaller(unpackError(reply.error, realm), site))
+                : resolve(decode(reply.value, realm)),
             (error: Error) =>
               reject(error instanceof ChannelClosed ? new UsageError(hasEnded(name), site) : error),
           );
         });
       };
     if (snapshot.kind === 'function') return remote(undefined);
-    if (snapshot.functions.length === 0) return copyInto(realm, snapshot.data, true);
-    const whole = { ...(snapshot.data as object) };
-    for (const member of snapshot.functions) put(whole, member, remote(member));
-    return copyInto(realm, whole, true);
+    return decodeFrozen(snapshot.data, realm, new Map(snapshot.functions.map((key) => [key, remote(key)])));
   }
 }
 

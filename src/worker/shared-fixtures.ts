@@ -5,7 +5,8 @@ import type { Address } from '../lifecycle/registry';
 import type { Outbox } from '../ipc/outbox';
 import type { Project } from '../ipc/protocol';
 import { isBuiltIn, SessionClient } from './session-client';
-import { copyInto, findUncrossable } from '../ipc/transfer';
+import { canCross } from '../ipc/encode';
+import { copyInto } from '../ipc/transfer';
 import type { RunnerLink } from './runner-link';
 import { WideSandbox } from '../runtime/wide-sandbox';
 
@@ -80,7 +81,7 @@ export class SharedFixtures {
     for (const [name, ready] of spec.inputs)
       inputs.set(name, isBuiltIn(ready) ? yield* sandbox.builtIn(name) : adopt(ready));
     const { name, param, options, row, timeout, retry } = spec;
-    const index = param && findUncrossable(param.valueIn(sandbox.realm), '') ? row?.index : undefined;
+    const index = param && !canCross(param.valueIn(sandbox.realm)) ? row?.index : undefined;
     return yield* sandbox.obtain({
       name,
       definition,
