@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { RunFolder } from '../builtins/run-folder';
 import type { Surroundings } from '../container/scope';
-import type { Note, TraceEvent } from '../lifecycle/report';
+import { type Note, THIS_PROCESS, type TraceEvent } from '../lifecycle/report';
 import { errorText } from './packed-error';
 import type { Closing, Run, RunFailure } from './protocol';
 
@@ -19,7 +19,9 @@ export class Outbox {
     private readonly run: Run,
     traces: boolean,
   ) {
-    this.observer = traces ? (event): void => void this.trace.push(event) : undefined;
+    this.observer = traces
+      ? (event): void => void this.trace.push(Object.assign(event, { process: THIS_PROCESS }))
+      : undefined;
   }
 
   readonly runFolder = (): string => (this.#folder ??= new RunFolder(this.run)).make();

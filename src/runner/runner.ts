@@ -7,6 +7,7 @@ import type { GlobalConfig } from '../internals/jest-types';
 import { JOIN_EVENT, newRun, type Run, RUN_KEY } from '../ipc/protocol';
 import { CASE_EVENTS, type Listener, listenInBand } from '../internals/case-events';
 import type { FileResult } from '../internals/jest-types';
+import { RunRecord } from './run-record';
 import { Supervisor, type TestFile } from './supervisor';
 
 interface Watcher {
@@ -64,8 +65,11 @@ class Runner extends BaseRunner {
     else if (event !== 'test-file-success') return super.on(event, listener);
     return super.on(event, (payload) => {
       const [file, outcome] = payload as [TestFile, FileResult];
-      return this.#supervisor?.onFile(file, event === 'test-file-success' ? outcome : undefined, () =>
-        listener(payload),
+      return this.#supervisor?.onFile(
+        file,
+        event === 'test-file-success' ? outcome : undefined,
+        outcome,
+        () => listener(payload),
       );
     });
   }
@@ -78,6 +82,8 @@ class Runner extends BaseRunner {
     // The last resort, for when the user's settings have replaced both of the preset's other ways.
     let files = given.filter(({ path }) => !isConftest(path));
     if (files.length === 0) return;
+    const record = new RunRecord(this.#globalConfig, files);
+    files = record.files;
     const settings = readAllSettings(files);
     if (settings.flags.quick) files = likelyToDeclareOptions(files);
     if (files.length === 0) return;
@@ -89,6 +95,7 @@ class Runner extends BaseRunner {
       this.#globalConfig,
       files,
       settings,
+      record,
       failFile,
       isInterrupted,
       options.serial,

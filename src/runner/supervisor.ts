@@ -8,6 +8,7 @@ import { Coordinator, type ProjectContext } from './coordinator';
 import { printFailures, printNow } from '../ipc/outbox';
 import type { Run, RunFailure } from '../ipc/protocol';
 import { delaySignals } from '../ipc/signals';
+import type { RunRecord } from './run-record';
 import { type RunEvent, runEvents } from './run-events';
 import type { FileResult } from '../internals/jest-types';
 import { formatNotes } from '../lifecycle/summary';
@@ -39,6 +40,7 @@ export class Supervisor {
     private readonly globalConfig: GlobalConfig,
     private readonly files: readonly TestFile[],
     private readonly settings: Settings,
+    private readonly record: RunRecord,
     private readonly failFile: FailFile,
     private readonly isInterrupted: () => boolean,
     inBand: boolean,
@@ -64,7 +66,12 @@ export class Supervisor {
   }
 
   /** Stands between a file's outcome and Jest's listener for it. `result` is missing if the file failed to run. */
-  async onFile(file: TestFile, result: FileResult | undefined, forward: () => unknown): Promise<void> {
+  async onFile(
+    file: TestFile,
+    result: FileResult | undefined,
+    error: unknown,
+    forward: () => unknown,
+  ): Promise<void> {
     if (this.#ending) return this.end();
     const report = result?.fixturePreset;
     if (report) {
@@ -73,6 +80,7 @@ export class Supervisor {
       for (const filter of report.matched ?? []) this.#matched.add(filter);
       publish({ type: 'file', path: file.path, report });
     }
+    this.record.add(file, result ?? { error }, report);
     this.#hasFileErrors ||= !result || result.testExecError !== undefined;
     this.#failedTests += result?.numFailingTests ?? 0;
     // With `--bail`, Jest exits from inside its listener.
@@ -98,9 +106,20 @@ export class Supervisor {
     this.#unwatch?.();
     publish({ type: 'end', trace });
     if (isComplete && !this.#hasFileErrors) this.#checkFilters(failures, notes);
-    if (this.#signalled ?? this.isInterrupted()) return printFailures(failures);
+    const review = this.record.review(isComplete && !this.#hasFileErrors);
+    notes.push(...review.notes);
+    failures.push(...review.errors.map((text) => ({ text, file: undefined })));
+    if (this.#signalled ?? this.isInterrupted()) {
+      printFailures(failures);
+      return this.record.done(
+        false,
+        true,
+        failures.map(({ text }) => text),
+      );
+    }
 
     await this.#failRun(failures);
+    this.record.done(isComplete, false);
     if (
       isComplete &&
       failures.length === 0 &&
@@ -135,10 +154,9 @@ export class Supervisor {
     const [{ context }] = this.files as [TestFile];
     for (const { text, file } of failures) {
       const message = text.replace(/\n\s+at [^]*/, '');
-      await this.failFile(
-        { context, path: file ?? path.join(context.config.rootDir, 'fixture-preset') },
-        { message, stack: text },
-      );
+      const owner = { context, path: file ?? path.join(context.config.rootDir, 'fixture-preset') };
+      this.record.add(owner, { error: { message, stack: text } });
+      await this.failFile(owner, { message, stack: text });
     }
   }
 }
