@@ -1,1 +1,1 @@
-module.exports = require('./dist/config.js').createPreset();
+module.exports = require('./dist/config/preset.js').createPreset();

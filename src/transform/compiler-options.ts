@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { getTsconfig, parseTsconfig } from 'get-tsconfig';
+import type * as GetTsconfig from 'get-tsconfig';
 
 export type CompilerOptions = Record<string, unknown>;
 
@@ -30,6 +30,7 @@ export function readCompilation(
   { typeCheck = false, tsconfig }: TransformSettings,
   rootDir: string,
 ): Compilation {
+  const { getTsconfig, parseTsconfig } = require('get-tsconfig') as typeof GetTsconfig;
   const file =
     typeof tsconfig === 'string' ? path.resolve(rootDir, tsconfig.replace('<rootDir>', rootDir)) : undefined;
   const inline = typeof tsconfig === 'object' ? tsconfig : {};
@@ -47,8 +48,14 @@ export function readCompilation(
     verbatimModuleSyntax: false,
     sourceMap: true,
     inlineSourceMap: false,
+    // With a tsconfig that is meant for `tsc` alone, these would leave nothing to run.
+    noEmitOnError: false,
+    emitDeclarationOnly: false,
   };
-  if (!/^react(-jsx|-jsxdev)?$/.test(text('jsx'))) overrides.jsx = 'react-jsx';
+  if (!/^react(-jsx|-jsxdev)?$/.test(text('jsx'))) {
+    const hasFactory = (given.jsxFactory ?? given.reactNamespace) !== undefined && !given.jsxImportSource;
+    overrides.jsx = hasFactory ? 'react' : 'react-jsx';
+  }
   // Those module settings imply it, and they are replaced above.
   if (given.esModuleInterop === undefined && (!config || /^(node|preserve)/.test(text('module'))))
     overrides.esModuleInterop = true;
