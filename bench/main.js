@@ -1,94 +1,117 @@
-// npm run bench -- [--runs 5] [--only tests,shared] [--others] [--match PATTERN] [--no-install]
+// npm run bench -- [--quick] [--runs 5] [--only NAME,NAME] [--match PATTERN] [--others] [--size 1] [--no-install] [--no-run]
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
 const { parseArgs } = require('node:util');
-const { install, WORK } = require('./install');
+const { install, installedVersions, WORK } = require('./install');
 const { measure } = require('./measure');
-const workloads = require('./workloads');
+const { markWarm, writeProject } = require('./project');
+const { publish, RESULTS } = require('./publish');
+const { isCompared } = require('./ratios');
+const { figuresTable, ratiosTable } = require('./tables');
+const { workloads } = require('./workloads');
 
 const { values: args } = parseArgs({
   options: {
-    runs: { type: 'string', default: '5' },
-    only: { type: 'string', default: workloads.map(({ name }) => name).join() },
+    quick: { type: 'boolean', default: false },
+    runs: { type: 'string' },
+    only: { type: 'string' },
+    match: { type: 'string' },
     others: { type: 'boolean', default: false },
-    match: { type: 'string', default: '' },
+    size: { type: 'string', default: '1' },
+    'no-run': { type: 'boolean', default: false },
     'no-install': { type: 'boolean', default: false },
   },
 });
+const runs = Number(args.runs ?? (args.quick ? 3 : 5));
+/** In a quick run, a contender that has had this many seconds gets no further round. */
+const ENOUGH = 9;
+const size = Number(args.size);
+/** Only whole workloads at their full size go into the manual. */
+const isTrial = size !== 1 || args.match !== undefined;
 
-function median(values) {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-}
-
-function prepare({ name: workload, passes, contenders }) {
+function prepare({ name: workload, passes, contenders, isAlwaysWhole }) {
   const wanted = Object.entries(contenders).filter(
-    ([name, { isOptional }], at) =>
-      at === 0 || ((args.others || !isOptional) && new RegExp(args.match).test(name)),
+    ([name, { isOptional }]) =>
+      (args.others || !isOptional) &&
+      (!args.quick || isAlwaysWhole || isCompared(workload, name)) &&
+      new RegExp(args.match ?? '').test(name),
   );
   return wanted.map(([name, contender]) => {
-    const folder = path.join(WORK, workload, name.replace(/\W+/g, '-'));
-    fs.rmSync(folder, { recursive: true, force: true });
-    fs.mkdirSync(folder, { recursive: true });
-    for (const [file, text] of Object.entries(contender.files))
-      fs.writeFileSync(path.join(folder, file), text);
-    return { name, folder, passes, ...contender, samples: [] };
+    const folder = path.join(WORK, size === 1 ? workload : `${workload}-${size}`, name.replace(/\W+/g, '-'));
+    const isWarm = writeProject(folder, contender.files) && !name.startsWith('fixture-preset');
+    return { name, folder, passes, isWarm, ...contender, samples: [] };
   });
+}
+
+/** A contender that fails is left out, and fails the benchmark at its end: the others' figures still count. */
+async function runOnce(contender) {
+  try {
+    return contender.hasFailed ? undefined : await measure(contender);
+  } catch (error) {
+    console.error(error.message);
+    contender.hasFailed = true;
+    process.exitCode = 1;
+  }
 }
 
 async function runWorkload(workload) {
   const contenders = prepare(workload);
-  // Round 0 fills the caches and is not counted. Each round starts with another contender.
-  for (let round = workload.isCold ? 1 : 0; round <= Number(args.runs); round++) {
+  const hasHadEnough = ({ samples }) =>
+    args.quick && samples.reduce((sum, it) => sum + it?.seconds, 0) >= ENOUGH;
+
+  for (const contender of contenders)
+    if (contender.hasCache && !contender.isWarm && !workload.isCold && (await runOnce(contender)))
+      markWarm(contender.folder);
+  const rounds = runs + (isTrial ? 0 : (workload.extraRounds ?? 0));
+  for (let round = 0; round < rounds; round++) {
+    // Each round starts with another contender.
     const start = round % contenders.length;
     for (const contender of [...contenders.slice(start), ...contenders.slice(0, start)]) {
+      if (hasHadEnough(contender)) continue;
       if (workload.isCold) fs.rmSync(path.join(contender.folder, '.cache'), { recursive: true, force: true });
-      const sample = await measure(contender);
-      if (round > 0) contender.samples.push(sample);
+      contender.samples.push(await runOnce(contender));
     }
   }
+  const passed = contenders.filter(({ hasFailed }) => !hasFailed);
+  return { title: workload.title, contenders: Object.fromEntries(passed.map((it) => [it.name, it.samples])) };
+}
 
-  const rows = contenders.map(({ name, samples }) => {
-    const seconds = samples.map((sample) => sample.seconds);
-    const range = `${Math.min(...seconds).toFixed(2)}–${Math.max(...seconds).toFixed(2)}`;
-    return {
-      name,
-      range,
-      seconds: median(seconds),
-      megabytes: median(samples.map((sample) => sample.megabytes)),
-    };
-  });
-  console.log(`\n### ${workload.title}\n`);
-  console.log(
-    '| Contender | Median, s | Range, s | Peak, MB | Time ratio | Memory ratio |\n| --- | --: | --: | --: | --: | --: |',
-  );
-  for (const row of rows) {
-    const ratio = (key) => (row === rows[0] || row[key] === 0 ? '' : (rows[0][key] / row[key]).toFixed(2));
-    console.log(
-      `| ${[row.name, row.seconds.toFixed(2), row.range, row.megabytes.toFixed(0), ratio('seconds'), ratio('megabytes')].join(' | ')} |`,
-    );
-  }
+function chosenWorkloads() {
+  if (!Number.isInteger(runs) || runs < 1 || !(size > 0))
+    throw new Error('--runs takes a whole number from 1, and --size a number above 0.');
+  const all = workloads(size);
+  const names = all.map(({ name }) => name);
+  const wanted = args.only?.split(',') ?? names;
+  const unknown = wanted.find((name) => !names.includes(name));
+  if (unknown !== undefined)
+    throw new Error(`Unknown workload "${unknown}". Choose from: ${names.join(', ')}.`);
+  return all.filter(({ name }) => wanted.includes(name));
 }
 
 async function main() {
-  const names = args.only.split(',');
-  const unknown = names.find((name) => !workloads.some((workload) => workload.name === name));
-  if (unknown)
-    throw new Error(
-      `Unknown workload "${unknown}". Choose from: ${workloads.map(({ name }) => name).join(', ')}.`,
-    );
-  const versions = args['no-install'] ? [] : install(args);
-  console.log(
-    [
-      `${os.availableParallelism()} cores of ${os.cpus()[0].model}`,
-      `${Math.round(os.totalmem() / 2 ** 30)} GB`,
-      `Node ${process.version}`,
-      ...versions,
-    ].join(', '),
-  );
-  console.log(`${args.runs} interleaved runs each. A ratio is the first row's figure divided by this row's.`);
-  for (const workload of workloads.filter(({ name }) => names.includes(name))) await runWorkload(workload);
+  const chosen = chosenWorkloads();
+  if (!args['no-install']) install(args);
+  if (args['no-run']) return chosen.forEach(prepare);
+  const file = isTrial ? path.join(WORK, 'trial.json') : RESULTS;
+  const isAddition = args.only !== undefined && !isTrial && fs.existsSync(file);
+  const results = {
+    machine: {
+      cores: os.availableParallelism(),
+      processor: os.cpus()[0].model,
+      gigabytes: Math.round(os.totalmem() / 2 ** 30),
+      system: os.type(),
+    },
+    versions: { Node: process.versions.node, ...installedVersions() },
+    workloads: isAddition ? JSON.parse(fs.readFileSync(file, 'utf8')).workloads : {},
+  };
+  for (const workload of chosen) {
+    const result = (results.workloads[workload.name] = await runWorkload(workload));
+    console.log(`\n${figuresTable(result)}\n\n(${process.uptime().toFixed(0)} s so far)`);
+    fs.writeFileSync(file, JSON.stringify(results));
+    if (!isTrial) await publish();
+  }
+  console.log(`\n${ratiosTable(results)}`);
 }
 
 main().catch((error) => {

@@ -3,6 +3,7 @@ const fs = require('node:fs');
 const { stripVTControlCharacters } = require('node:util');
 
 const SAMPLE_INTERVAL = 50;
+const TIME_LIMIT = 300_000;
 
 function read(file) {
   try {
@@ -27,6 +28,7 @@ function measure({ command: [file, ...args], env, folder, passes }) {
       cwd: folder,
       env: { ...process.env, ...env },
       stdio: ['ignore', 'pipe', 'pipe'],
+      timeout: TIME_LIMIT,
     });
     let output = '';
     let megabytes = 0;
@@ -40,7 +42,10 @@ function measure({ command: [file, ...args], env, folder, passes }) {
       clearInterval(sampler);
       const text = stripVTControlCharacters(output);
       if (code === 0 && new RegExp(`\\b${passes} passed`).test(text))
-        resolve({ seconds: (performance.now() - started) / 1000, megabytes });
+        resolve({
+          seconds: Math.round(performance.now() - started) / 1000,
+          megabytes: Math.round(megabytes),
+        });
       else reject(new Error(`${folder} did not pass ${passes} tests:\n${text.slice(-2000)}`));
     });
   });

@@ -4,18 +4,49 @@ const { WORK } = require('./install');
 
 const bin = (file) => path.join(WORK, 'node_modules', file);
 
-function jest(files, config, workers) {
-  const all = { cacheDirectory: '<rootDir>/.cache', reporters: ['summary'], watchman: false, ...config };
+const PRESET = { preset: 'fixture-preset' };
+const NOT_ISOLATED = { ...PRESET, testEnvironmentOptions: { fixturePreset: { isolate: false } } };
+const SWC = {
+  transform: {
+    '\\.tsx?$': ['@swc/jest', { jsc: { target: 'es2022', transform: { react: { runtime: 'automatic' } } } }],
+  },
+};
+const BABEL = {
+  transform: {
+    '\\.tsx?$': [
+      'babel-jest',
+      {
+        presets: [
+          ['@babel/preset-env', { targets: { node: 'current' } }],
+          '@babel/preset-typescript',
+          ['@babel/preset-react', { runtime: 'automatic' }],
+        ],
+      },
+    ],
+  },
+};
+const FROM_VITEST = `import { expect, test as base } from 'vitest';`;
+const FROM_PLAYWRIGHT = `const { expect, test: base } = require('@playwright/test');`;
+
+function jest(files, { isWrapped, ...config }, workers = 2) {
+  const all = JSON.stringify({
+    cacheDirectory: '<rootDir>/.cache',
+    reporters: ['summary'],
+    watchman: false,
+    ...config,
+  });
+  const exported = isWrapped ? `require('fixture-preset/config').withFixtures(${all})` : all;
   return {
-    files: { 'package.json': JSON.stringify({ jest: all }), ...files },
+    files: { 'package.json': '{}', 'jest.config.js': `module.exports = ${exported};`, ...files },
     command: [process.execPath, bin('jest/bin/jest.js'), `--maxWorkers=${workers}`],
+    hasCache: true,
   };
 }
 
-function vitest(files, { isolate, workers }) {
+function vitest(files, { workers = 2, ...options } = {}) {
   const config = {
     cacheDir: '.cache',
-    test: { isolate, maxWorkers: workers, globals: true, reporters: ['dot'] },
+    test: { maxWorkers: workers, globals: true, reporters: ['dot'], ...options },
   };
   return {
     files: {
@@ -24,6 +55,25 @@ function vitest(files, { isolate, workers }) {
       ...files,
     },
     command: [process.execPath, bin('vitest/vitest.mjs'), 'run'],
+  };
+}
+
+function rstest(files, { pool = 'forks', environment = 'node', ...options } = {}) {
+  const config = {
+    pool: { type: pool, maxWorkers: 2 },
+    testEnvironment: environment,
+    globals: true,
+    reporters: ['dot'],
+    tools: { swc: { jsc: { transform: { react: { runtime: 'automatic' } } } } },
+    ...options,
+  };
+  return {
+    files: {
+      'package.json': '{}',
+      'rstest.config.mjs': `export default ${JSON.stringify(config)};`,
+      ...files,
+    },
+    command: [process.execPath, bin('@rstest/core/bin/rstest.js'), 'run'],
   };
 }
 
@@ -49,4 +99,16 @@ function pytest(files) {
   };
 }
 
-module.exports = { jest, playwright, pytest, vitest };
+module.exports = {
+  BABEL,
+  FROM_PLAYWRIGHT,
+  FROM_VITEST,
+  jest,
+  NOT_ISOLATED,
+  playwright,
+  PRESET,
+  pytest,
+  rstest,
+  SWC,
+  vitest,
+};
