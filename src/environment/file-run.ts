@@ -18,6 +18,7 @@ import { formatNotes } from '../lifecycle/summary';
 import type { Case } from '../planning/case';
 import { Level } from '../planning/level';
 import { JEST_FUNCTIONS } from '../runtime/bridge';
+import { addExtendMembers, noteDeclaration } from '../runtime/extended-test';
 import { installApi, type InstalledApi } from '../runtime/install-api';
 import { DeclarationErrors } from './declaration-error';
 import type { Declaring } from './declaring';
@@ -94,6 +95,7 @@ export class FileRun {
     const { declaring } = this;
     const { registry } = this.#installed;
     const block = state.currentDescribeBlock;
+    if (event.name === 'add_test' || event.name === 'add_hook') noteDeclaration(event.asyncError);
     if (event.name === 'start_describe_definition') {
       registry.block = tree.addBlock(block, declaring.current('describe').marks);
       this.#blockEnds.push(declaring.enterBlock());
@@ -120,6 +122,7 @@ export class FileRun {
     const { environment, config } = this.setting;
     const { bridge, realm } = this.#installed;
     const fronts = declaring.wrapAll(globals);
+    addExtendMembers(fronts.test as object, this.#installed.extensionHost);
     Object.assign(globals, fronts);
     if (config.injectGlobals) this.#stopWatching = declaring.watch(environment.global, fronts);
     for (const name of JEST_FUNCTIONS) bridge.api[name] = declaring.route(name, globals[name]);

@@ -7,6 +7,7 @@ import { UsageError } from '../definitions/usage-error';
 import type { Work } from '../definitions/work';
 import { leaseForHook } from '../lifecycle/block-hook';
 import type { Suite } from '../lifecycle/suite';
+import { extensionAt } from '../runtime/extended-test';
 import { toCallee, toJestFunction } from './invoke';
 import type { JestAttempt } from './jest-attempt';
 import { type Block, type Tree, dependenciesOf } from './tree';
@@ -39,7 +40,8 @@ export class JestHooks {
       const site = new Site(hook.asyncError);
       const { optsOut } = this.suite.planner.marksOf(this.tree.levelOf(block), site);
       const signature: Signature = optsOut ? { kind: 'plain' } : readSignature(hook.fn as UserFunction);
-      const dependencies = dependenciesOf(signature).map(({ name }) => ({ name, site }));
+      const extension = extensionAt(hook.asyncError);
+      const dependencies = dependenciesOf(signature).map(({ name }) => ({ name, site, extension }));
       this.#written.set(hook.asyncError, { fn: hook.fn as UserFunction, signature, dependencies, site });
       return isEachHook(hook) ? dependencies : [];
     });
@@ -81,7 +83,7 @@ export class JestHooks {
     const { suite } = this;
     const { signature, dependencies, site } = written;
     const { type, parent, timeout } = hook as Circus.Hook & { type: 'beforeAll' | 'afterAll' };
-    const level = this.tree.levelOf(parent);
+    const level = this.tree.levelOf(parent).extendedBy(extensionAt(hook.asyncError));
     const isLocked = suite.rulesFor(suite.planner.marksOf(level, site), level).locks.length > 0;
     if (signature.kind !== 'names' && !isLocked) return;
     const { lease, end } = yield* leaseForHook(suite, {

@@ -5,8 +5,10 @@ import type { Mark } from '../definitions/mark';
 import type { Signature } from '../definitions/signature';
 import { Site } from '../definitions/site';
 import type { Case, DeclaredTest } from '../planning/case';
+import { levelForTest } from '../planning/hook-fixtures';
 import { Level } from '../planning/level';
 import { placeOfBlock, placeOfCase, regroup, sortByPlace } from '../planning/order';
+import { extensionAt } from '../runtime/extended-test';
 import { Bodies } from './bodies';
 import type { DeclarationErrors } from './declaration-error';
 import type { Declaration } from './declaring';
@@ -80,7 +82,10 @@ export class Tree {
     const tests: WrittenTest[] = [];
     const visit = (block: Block, outer: readonly Dependency[]): void => {
       const level = this.levelOf(block);
-      for (const hook of block.hooks) this.bodies.settle(hook, level, () => this.#marksUnder(block));
+      for (const hook of block.hooks)
+        this.bodies.settle(hook, level.extendedBy(extensionAt(hook.asyncError)), () =>
+          this.#marksUnder(block),
+        );
       const around = [...outer, ...hookDependencies(block)];
       for (const entry of block.children) {
         if (entry.type === 'describeBlock') {
@@ -88,18 +93,21 @@ export class Tree {
           continue;
         }
         const marks = this.#marks.get(entry) ?? NONE;
-        const signature = this.bodies.settle(entry, level, () => marks);
+        const extension = extensionAt(entry.asyncError);
+        const signature = this.bodies.settle(entry, level.extendedBy(extension), () => marks);
         const { name: title, mode, timeout } = entry;
+        const dependencies = dependenciesOf(signature);
+        // Jest runs no each-hooks around a concurrent test.
+        const ofHooks = entry.concurrent ? NONE : around;
         tests.push({
           entry,
           signature,
           title,
-          level,
+          level: levelForTest(level, extension, dependencies, ofHooks),
           marks,
           timeout,
-          dependencies: dependenciesOf(signature),
-          // Jest runs no each-hooks around a concurrent test.
-          hookDependencies: entry.concurrent ? NONE : around,
+          dependencies,
+          hookDependencies: ofHooks,
           unreadable: signature.kind === 'unreadable' ? signature.reason : undefined,
           inactive: block.mode === 'skip' || mode === 'skip' || (hasFocusedTests && mode === undefined),
           isTodo: mode === 'todo',

@@ -49,7 +49,7 @@ export function* leaseForHook(
   const marks = suite.planner.marksOf(level, site);
   const release = yield* suite.lock(locksOf(graph.steps, suite.rulesFor(marks, level).locks));
   const lease = suite.lease(
-    suite.scopeOf(level),
+    suite.scopeOf(level.written),
     { graph, choices: [], marks, subject },
     { site, timeout, retry },
   );

@@ -70,7 +70,10 @@ class Outlook {
   *setUpAutomatic(rule: RetryRule | undefined): Work<End> {
     const { suite, level, of } = this;
     const { needs } = suite.planner;
-    const forBlock = needs.automatic(level, suite.planner.marksOf(level, of.test.site));
+    const forBlock = needs.automatic(
+      level.extendedBy(of.test.level.extension),
+      suite.planner.marksOf(level, of.test.site),
+    );
     const forTest = new Set(needs.automatic(of.test.level, of.marks).map(({ name }) => name));
     const roots = forBlock.flatMap(({ name }) => (forTest.has(name) ? (of.graph.roots.get(name) ?? []) : []));
     const needed = new Set(inOrder(roots.filter((step) => outlivesTests(step, level))));

@@ -1,5 +1,7 @@
 import { Failure } from '../container/failure';
+import type { Extension } from '../definitions/extension';
 import { type Definition, isShared } from '../definitions/fixture';
+import { filesDefining, setHomeModule } from '../definitions/home-module';
 import type { Hook } from '../definitions/hook';
 import type { Mark } from '../definitions/mark';
 import type { OptionDeclaration } from '../definitions/option';
@@ -79,11 +81,14 @@ export class Registry {
     this.isOpen = true;
   }
 
-  addFixture(definition: Definition): void {
+  /** With an `extension`, only the tests and hooks of that see the fixture. */
+  addFixture(definition: Definition, extension?: Extension): void {
     const { name } = definition;
     this.#declare(`Fixture "${name}"`, (level, module) => {
-      level.definitions.push(definition);
-      this.#homes.set(definition, level);
+      if (!extension) level.definitions.push(definition);
+      this.#homes.set(definition, level.extendedBy(extension));
+      if (module !== undefined && !(level.kind === 'file' && module === level.title))
+        setHomeModule(definition, module);
       this.#names.add(name);
       if (!isShared(definition) || this.#identities.has(definition)) return;
       let identity = `${module}#${name}`;
@@ -171,8 +176,9 @@ export class Registry {
   }
 
   addressOf(definition: Definition): Address {
-    const lineage = this.#homes.get(definition)?.lineage ?? [];
-    const conftests = lineage.filter(({ kind }) => kind === 'conftest').map(({ title }) => title);
+    const home = this.#homes.get(definition)?.written;
+    const above = (home?.lineage ?? []).filter(({ kind }) => kind === 'conftest').map(({ title }) => title);
+    const conftests = home?.kind === 'conftest' ? above : filesDefining(definition, above);
     return { conftests, identity: this.#identities.get(definition) ?? '' };
   }
 

@@ -7,6 +7,7 @@ import { type ApiHost, createApi } from '../lifecycle/api';
 import { type Loader, Registry } from '../lifecycle/registry';
 import { readSettings, type Settings } from '../lifecycle/settings';
 import { BRIDGE, type Bridge } from './bridge';
+import type { ExtensionHost } from './extended-test';
 import { isFlag } from '../internals/flags';
 import type { Environment, ProjectConfig, Runtime } from '../internals/jest-types';
 import { mockFile } from '../internals/modules';
@@ -23,6 +24,7 @@ export interface InstalledApi {
   readonly loader: Loader;
   readonly realm: Realm;
   readonly bridge: Bridge;
+  readonly extensionHost: ExtensionHost;
 }
 
 export type Services = Pick<Sandbox, 'runFolder' | 'note'> & Pick<ApiHost, 'openContext'>;
@@ -151,6 +153,10 @@ function install(
     registry,
     loader,
     bridge,
+    extensionHost: {
+      jestFunction: (name) => api[name],
+      declare: (definition, extension) => registry.addFixture(definition, extension),
+    },
     realm: {
       Object: object,
       Array,

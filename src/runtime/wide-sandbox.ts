@@ -17,6 +17,7 @@ import { type FixtureStep, Graph } from '../planning/graph';
 import type { Level } from '../planning/level';
 import { MarkSet } from '../planning/mark-set';
 import { JEST_FUNCTIONS } from './bridge';
+import { createTest, type ExtensionHost } from './extended-test';
 import { installApi, type InstalledApi, type Services } from './install-api';
 import { loadFromJest, resolveFromJest } from '../internals/installed';
 import type { Environment, ProjectConfig, Runtime } from '../internals/jest-types';
@@ -89,14 +90,16 @@ async function startRuntime(
 }
 
 /** Conftests may call `beforeEach` and the like, which mean nothing here. `expect` works, and loads on first use. */
-function addJestFunctions(runtime: Runtime, targets: readonly object[]): void {
+function addJestFunctions(runtime: Runtime, host: ExtensionHost, targets: readonly object[]): void {
   const inert: object = new Proxy(() => undefined, { get: (): object => inert, apply: (): object => inert });
+  // `test.extend` does define its fixtures.
+  const test = createTest({ ...host, jestFunction: () => inert });
   const expect = (): unknown =>
     (runtime.requireInternalModule(resolveFromJest('@jest/expect')) as { jestExpect: unknown }).jestExpect;
   for (const target of targets) {
     for (const name of JEST_FUNCTIONS) {
       Object.defineProperty(target, name, {
-        get: name === 'expect' ? expect : (): object => inert,
+        get: name === 'expect' ? expect : (): object => (name === 'test' || name === 'it' ? test : inert),
         enumerable: true,
         configurable: true,
       });
@@ -131,7 +134,11 @@ export class WideSandbox {
     });
     const { realm, bridge } = this.#installed;
     const globals = {};
-    addJestFunctions(runtime, [globals, bridge.api, ...(config.injectGlobals ? [environment.global] : [])]);
+    addJestFunctions(runtime, this.#installed.extensionHost, [
+      globals,
+      bridge.api,
+      ...(config.injectGlobals ? [environment.global] : []),
+    ]);
     runtime.setGlobalsForRuntime(globals);
     bridge.exposeGlobals();
     environment.global.Error.prepareStackTrace = this.mapStack = stackMapper(runtime);
