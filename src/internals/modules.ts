@@ -1,5 +1,6 @@
 // What a sandbox has loaded and mocked. Jest has no way to ask, and keeps it in other places from 30.5 on.
 import path from 'node:path';
+import { fileURLToPath } from 'node:url';
 import type { Runtime } from './jest-types';
 
 const LOADED = [
@@ -23,7 +24,8 @@ function mapsAt(runtime: Runtime, places: readonly string[]): Map<unknown, unkno
 }
 
 export function loadedFiles(runtime: Runtime): Set<string> {
-  return new Set(mapsAt(runtime, LOADED).flatMap((map) => Array.from(map.keys(), String)));
+  const keys = mapsAt(runtime, LOADED).flatMap((map) => Array.from(map.keys(), String));
+  return new Set(keys.map((key) => (key.startsWith('file:') ? fileURLToPath(key) : key)));
 }
 
 /** The files and core modules that `jest.mock` and its kin have named. */
