@@ -1,5 +1,5 @@
+import { setImmediate as nextTick } from 'node:timers/promises';
 import type { Circus } from '@jest/types';
-import { Failure } from '../container/failure';
 import { combine } from '../definitions/context-manager';
 import { dropOwnFrames } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
@@ -8,6 +8,7 @@ import { keepFromBeingSkipped } from '../internals/circus';
 import { hasLaterHandlers, joinJestHandlers } from '../internals/handlers';
 import type { FileResult } from '../internals/jest-types';
 import { ResetHook } from '../internals/reset-hook';
+import { takeUnownedRejections } from '../internals/stray-errors';
 import { unsupportedJest } from '../internals/unsupported';
 import { printNow } from '../ipc/outbox';
 import { collect } from '../lifecycle/collect';
@@ -72,7 +73,7 @@ export class FileRun {
           throw new UsageError('openFixture() works while a test or hook runs. Move the call into one.');
         return {
           suite,
-          level: file,
+          level: (suite.marksSoFar && file.parent) ?? file,
           registry: suite.registry,
           surroundings: suite.surroundings,
           timeout: suite.host.defaultTimeout,
@@ -224,8 +225,12 @@ export class FileRun {
   /** Tears down what is left after `cause` has stopped the file, and returns what to fail it with. */
   async abandon(cause: unknown): Promise<unknown> {
     await perform(this.suite.close());
-    const others = (this.#started?.state.unhandledErrors ?? []).filter((error) => error instanceof Failure);
-    return combine([dropOwnFrames(cause), ...others]);
+    const state = this.suite.hasFixtures ? this.#started?.state : undefined;
+    if (!state) return dropOwnFrames(cause);
+    // Node raises a rejection only once the present tick is over.
+    await nextTick();
+    const rejections = takeUnownedRejections(state).map(([, error]) => error);
+    return combine([...new Set([cause, ...state.unhandledErrors, ...rejections])].map(dropOwnFrames));
   }
 
   finish(result: FileResult): FileResult {

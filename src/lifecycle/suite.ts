@@ -71,6 +71,8 @@ export class Suite implements InstanceStore {
   readonly path: string;
   /** Whether anything has asked for a fixture. */
   hasFixtures = false;
+  /** The file's marks as far as they are known, while fixtures are up and the file has yet to load. */
+  marksSoFar: MarkSet | undefined;
   readonly #scopes = new Map<Level, Scope>();
   readonly #closing = new Set<Level>();
   /** Scopes that their users close: those of tests, rows functions and `openFixture`. */
@@ -132,9 +134,16 @@ export class Suite implements InstanceStore {
       const place = { title, name: level.prefix.trimEnd() || title, path: this.path };
       const result = (): Result | undefined =>
         this.#closing.has(level) ? this.publicResult(this.results.of(level)) : undefined;
-      const node = placeView(place, this.planner.marksOf(level, Site.builtIn), this.realm, result, level);
+      const viewWith = (marks: MarkSet): object => placeView(place, marks, this.realm, result, level);
+      let view: object | undefined;
+      const node = (): object =>
+        this.marksSoFar
+          ? viewWith(this.marksSoFar)
+          : (view ??= viewWith(this.planner.marksOf(level, Site.builtIn)));
       scope = new Scope(this.surroundings, {
-        node,
+        get node(): object {
+          return node();
+        },
         report: (error) => this.report(error),
         enter: this.host.enter,
       });
