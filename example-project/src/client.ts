@@ -1,10 +1,9 @@
 import type { Note } from './codecs';
 
-/** One notebook of the service. */
 export class Client {
   constructor(private readonly url: string) {}
 
-  async send(method: string, path = '', body?: unknown) {
+  async send(method: string, path: string, body?: unknown) {
     const response = await fetch(this.url + path, {
       method,
       body: body === undefined ? null : JSON.stringify(body),
@@ -12,13 +11,14 @@ export class Client {
     return { status: response.status, body: await response.json() };
   }
 
-  async add(note: Note): Promise<string> {
-    const { status, body } = await this.send('POST', '', note);
+  async add(note: Note): Promise<number> {
+    const { status, body } = await this.send('POST', '/notes', note);
     if (status !== 201) throw new Error((body as { error: string }).error);
-    return (body as { id: string }).id;
+    return (body as { id: number }).id;
   }
 
-  async ids(): Promise<string[]> {
-    return (await this.send('GET')).body as string[];
+  async titles(): Promise<string[]> {
+    const { body } = await this.send('GET', '/notes');
+    return (body as Note[]).map(({ title }) => title);
   }
 }

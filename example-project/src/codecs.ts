@@ -24,5 +24,3 @@ export const markdown: Codec = {
     return { title: heading.slice(2), body: lines.join('\n') };
   },
 };
-
-export const CODECS = { json, markdown };

@@ -1,59 +1,61 @@
-import { randomUUID } from 'node:crypto';
-import fs from 'node:fs/promises';
-import path from 'node:path';
-import { type Codec, json, type Note } from './codecs';
+import { type ClientBase, DatabaseError } from 'pg';
+import type { Note } from './codecs';
+
+const UNIQUE_VIOLATION = '23505';
+
+/** A pool in production, and in tests one connection with an open transaction. */
+export type Database = Pick<ClientBase, 'query'>;
 
 export class QuotaError extends Error {}
+export class DuplicateError extends Error {}
 
-/** The notes of one notebook, a file each. */
+export async function migrate(db: Database): Promise<void> {
+  await db.query(`CREATE TABLE notes (
+    id    integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    title text NOT NULL UNIQUE,
+    body  text NOT NULL
+  )`);
+}
+
 export class Store {
   constructor(
-    readonly folder: string,
-    private readonly codec: Codec = json,
-    private readonly quota = Number(process.env.NOTES_QUOTA ?? 1000),
+    private readonly db: Database,
+    readonly quota = 1000,
   ) {}
 
-  async add(note: Note): Promise<string> {
-    if ((await this.ids()).length >= this.quota)
-      throw new QuotaError(`A notebook holds ${this.quota} notes.`);
-    const id = randomUUID();
-    await fs.writeFile(this.#file(id), this.codec.write(note));
-    return id;
-  }
-
-  async get(id: string): Promise<Note | undefined> {
-    if (!(await this.ids()).includes(id)) return undefined;
-    return this.codec.read(await fs.readFile(this.#file(id), 'utf8'));
-  }
-
-  async remove(id: string): Promise<void> {
-    await fs.rm(this.#file(id), { force: true });
-  }
-
-  async ids(): Promise<string[]> {
-    await fs.mkdir(this.folder, { recursive: true });
-    return (await fs.readdir(this.folder)).map((name) => path.parse(name).name);
-  }
-
-  /** @deprecated Use `ids`. */
-  list(): Promise<string[]> {
-    process.emitWarning('Store.list() is deprecated. Use ids().', 'DeprecationWarning');
-    return this.ids();
-  }
-
-  /** Runs `work` on a copy of the notebook, which is thrown away afterwards. */
-  async draft<T>(work: (copy: Store) => Promise<T>): Promise<T> {
-    const copy = new Store(`${this.folder}.draft`, this.codec, this.quota);
-    await this.ids();
-    await fs.cp(this.folder, copy.folder, { recursive: true });
+  async add({ title, body }: Note): Promise<number> {
     try {
-      return await work(copy);
-    } finally {
-      await fs.rm(copy.folder, { recursive: true });
+      const { rows } = await this.db.query<{ id: number }>(
+        'INSERT INTO notes (title, body) SELECT $1, $2 WHERE (SELECT count(*) FROM notes) < $3 RETURNING id',
+        [title, body, this.quota],
+      );
+      if (!rows[0]) throw new QuotaError(`There is room for ${this.quota} notes.`);
+      return rows[0].id;
+    } catch (error) {
+      const isTaken = error instanceof DatabaseError && error.code === UNIQUE_VIOLATION;
+      throw isTaken ? new DuplicateError(`The title "${title}" is taken.`) : error;
     }
   }
 
-  #file(id: string): string {
-    return path.join(this.folder, `${id}.${this.codec.extension}`);
+  async get(id: number): Promise<Note | undefined> {
+    return (await this.db.query<Note>('SELECT title, body FROM notes WHERE id = $1', [id])).rows[0];
+  }
+
+  async all(): Promise<Note[]> {
+    return (await this.db.query<Note>('SELECT title, body FROM notes ORDER BY id')).rows;
+  }
+
+  /** Finds the notes that have these words in any of their English forms. */
+  async search(words: string): Promise<Note[]> {
+    const { rows } = await this.db.query<Note>(
+      `SELECT title, body FROM notes
+       WHERE to_tsvector('english', title || ' ' || body) @@ plainto_tsquery('english', $1) ORDER BY id`,
+      [words],
+    );
+    return rows;
+  }
+
+  async remove(id: number): Promise<void> {
+    await this.db.query('DELETE FROM notes WHERE id = $1', [id]);
   }
 }

@@ -1,16 +1,10 @@
-import { fixture, type FixturesOf, hook, mark, option } from 'fixture-preset';
-import { CODECS } from '../src/codecs';
-import { Store } from '../src/store';
+// Rules for all tests in this folder and below. No test has to import them.
+import { hook, mark, option } from 'fixture-preset';
 
 const runSlow = option('runslow', { default: false, description: 'Run the slow tests too.' });
-const chosen = option('format', {
-  default: 'json',
-  choices: ['json', 'markdown'],
-  description: 'How notes are stored.',
-});
 
 mark.define('slow', { description: 'Skipped without --runslow.' });
-mark.define('ticket', { description: 'The ticket that asked for the behaviour.' });
+mark.define('smoke', { description: 'The few tests to run after a deployment.' });
 
 hook('collect', (tests) => {
   for (const test of tests) {
@@ -19,21 +13,3 @@ hook('collect', (tests) => {
 });
 
 mark.all(mark.filterwarnings('error::DeprecationWarning'));
-
-export const format = fixture(
-  'format',
-  { scope: 'session', description: 'What --format chose.' },
-  () => chosen,
-);
-
-export const store = fixture(
-  'store',
-  { defaults: { quota: 100 }, description: 'An empty notebook on disk.' },
-  ({ tmpPath, format, request }) => new Store(`${tmpPath}/notes`, CODECS[format], request.options.quota),
-);
-
-export const note = fixture('note', () => ({ title: 'Groceries', body: 'milk\neggs' }));
-
-declare module 'fixture-preset' {
-  interface Fixtures extends FixturesOf<typeof import('./conftest')> {}
-}
