@@ -32,7 +32,15 @@ export function runStep<T>(step: Step, fn: () => T): T {
   return storage.run({ owner: storage.getStore()?.owner, step }, fn);
 }
 
+let keepers = 0;
+
+/** For code that outlives its file. Returns the function to call once that has ended. */
+export function keepTrackingCode(): () => void {
+  keepers++;
+  return () => void keepers--;
+}
+
 /** At the end of a file, so that the next one pays only if it needs this. */
 export function stopTrackingCode(): void {
-  storage.disable();
+  if (keepers === 0) storage.disable();
 }
