@@ -12,14 +12,17 @@ export class Failure extends Error {
   constructor(heading: string, thrown: unknown, site: Site) {
     const { message, stack, cause, errors } = (isObject(thrown) ? thrown : {}) as Partial<AggregateError>;
     const text = typeof message === 'string' ? message : `thrown: ${show(thrown)}`;
-    super(`${heading}:\n${text}`, cause === undefined ? undefined : { cause });
+    const trace = typeof stack === 'string' ? withoutOwnFrames(stack) : '';
+    const body = trace.includes(text) ? trace : `${text}${trace && `\n${trace}`}`;
+    // Jest shows a message twice unless the stack holds it word for word, so it takes in the error's name.
+    const firstLineEnd = `${body}\n`.indexOf('\n');
+    const summary = body.slice(0, Math.max(body.indexOf(text) + text.length, firstLineEnd));
+    super(`${heading}:\n${summary}`, cause === undefined ? undefined : { cause });
     this.#thrown = thrown;
     if (types.isNativeError(cause)) dropOwnFrames(cause);
     if (Array.isArray(errors))
       Object.defineProperty(this, 'errors', { value: errors, configurable: true, writable: true });
 
-    const trace = typeof stack === 'string' ? withoutOwnFrames(stack) : '';
-    const body = trace.includes(text) ? trace : `${text}${trace && `\n${trace}`}`;
     // An error from deep inside a library may name no line of the user's, so the definition follows.
     const place = site.file && body.includes(site.file) ? [] : site.frames.slice(0, 1);
     this.stack = [`${heading}:`, body, ...place].join('\n');

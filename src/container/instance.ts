@@ -54,6 +54,8 @@ export class Instance implements ReadyValue {
   #value: unknown;
   #view: ((realm: Realm) => unknown) | undefined;
   readonly #teardowns: (() => unknown)[] = [];
+  /** The async context of its set-up, in which it also goes down. */
+  #home: AsyncResource | undefined;
   #parents: Instance[] | undefined;
   #dependants: Set<Instance> | undefined;
   /** Values that it was given or has adopted, and so must not dispose on returning them. */
@@ -142,7 +144,9 @@ export class Instance implements ReadyValue {
 
   abort(reason: Error): void {
     this.#abortReason ??= reason;
-    this.#controller?.abort(reason);
+    const controller = this.#controller;
+    if (this.#home) this.#home.runInAsyncScope(() => controller?.abort(reason));
+    else controller?.abort(reason);
   }
 
   // ---- Set-up
@@ -162,6 +166,8 @@ export class Instance implements ReadyValue {
       outcome = perform(this.#produce());
     } catch (error) {
       return settle({ error });
+    } finally {
+      this.#home = new AsyncResource('fixture-preset');
     }
     if (!outcome) return settle();
     const running = (this.#running = outcome);
@@ -250,7 +256,10 @@ export class Instance implements ReadyValue {
   }
 
   defer(teardown: () => unknown): void {
-    this.#teardowns.push(teardown);
+    // A set-up, or a test with its own `request`, may have entered a context since it began. Any other caller is a stranger.
+    const caller =
+      this.#setUp.name === 'setting-up' || !this.spec.name ? new AsyncResource('fixture-preset') : undefined;
+    this.#teardowns.push(caller ? (): unknown => caller.runInAsyncScope(teardown) : teardown);
     if (this.#state.name !== 'closed') return;
     // Too late to keep the order, but not to release the resource.
     this.scope.lateWork.track(Promise.resolve(perform(this.#unwind())), this.spec.timeout, this.#subject);
@@ -320,7 +329,8 @@ export class Instance implements ReadyValue {
   *#unwind(): Work {
     for (let teardown = this.#teardowns.pop(); teardown; teardown = this.#teardowns.pop()) {
       try {
-        const outcome = teardown();
+        this.scope.willTearDown();
+        const outcome = this.#home ? this.#home.runInAsyncScope(teardown) : teardown();
         if (!isThenable(outcome)) continue;
         yield* wait(
           limited(outcome, this.spec.timeout, () => {

@@ -1,4 +1,5 @@
 import { performance } from 'node:perf_hooks';
+import { setImmediate as nextTick } from 'node:timers/promises';
 import { type Definition, isShared, type ScopeName } from '../definitions/fixture';
 import type { Work } from '../definitions/work';
 import { Instance } from './instance';
@@ -73,6 +74,7 @@ export class Scope {
   /** In the order their set-ups ended. */
   readonly #stack = new Set<Instance>();
   #variants: Map<Definition, Instance[]> | undefined;
+  #hasRunTeardown = false;
 
   constructor(
     surroundings: Surroundings,
@@ -150,6 +152,10 @@ export class Scope {
     if (this.observer) this.#observe('setup', instance, started);
   }
 
+  willTearDown(): void {
+    this.#hasRunTeardown = true;
+  }
+
   removed(instance: Instance, started: number): void {
     this.#forget(instance);
     if (this.observer) this.#observe('teardown', instance, started);
@@ -197,6 +203,10 @@ export class Scope {
         yield* instance.close();
         this.#stack.delete(instance);
       }
+      if (!this.#hasRunTeardown) continue;
+      this.#hasRunTeardown = false;
+      // Node raises a rejection only once the present tick is over, and its owner must still be there.
+      yield nextTick();
     }
   }
 }
