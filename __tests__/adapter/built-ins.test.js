@@ -1,15 +1,58 @@
 const fs = require('node:fs');
 const { run, scratch } = require('../support/project');
+const { describeScenarios, gives } = require('../support/scenarios');
 
-test('tmpPath is unique whatever the name, removed after a pass, and kept and printed after a failure', async () => {
-  const { log, stderr, passed } = await run(`
-    for (const name of ['same', 'same', '../é/'.repeat(200)]) test.concurrent(name, async ({ tmpPath }) => log(tmpPath));
-    fixture('dirty', function* () { yield; throw new Error('later than tmpPath'); });
-    test('fails', ({ dirty, tmpPath }) => log(tmpPath));
-    test('miscounts', ({ tmpPath }) => { expect.assertions(1); log(tmpPath); });`);
-  expect([passed, new Set(log).size]).toEqual([3, 5]);
-  expect(log.map((folder) => fs.existsSync(folder))).toEqual([false, false, false, true, true]);
-  expect(stderr).toContain(`${log[3]}: a.test.js › fails`);
+describe('in one file', () => describeScenarios(run, require('../scenarios/built-ins')));
+
+describe('monkeypatch beyond one file', () => {
+  const asking = `test('asks', ({ url }) => log('file ' + process.env.DATABASE));`;
+  let result;
+
+  beforeAll(async () => {
+    result = await run(
+      {
+        'conftest.js': `
+          fixture('watcher', { scope: 'worker' }, function* () { yield; log('after ' + process.env.DATABASE); });
+          fixture('url', { scope: 'worker' }, function* ({ watcher, monkeypatch }) {
+            monkeypatch.setEnv('DATABASE', 'patched');
+            yield;
+            log('teardown ' + process.env.DATABASE);
+          });
+          fixture('look', { scope: 'worker' }, () => process.env.PASSING);
+          fixture('server', { scope: 'session' }, ({ monkeypatch }) => {});`,
+        'babel.config.js': `const stamp = () => ({ visitor: { StringLiteral({ node }) { if (node.value === 'raw') node.value = 'compiled for tests'; } } });
+          module.exports = { env: { test: { plugins: [stamp] } } };`,
+        'late.js': `module.exports = 'raw';`,
+        // The larger file runs first.
+        'a.test.js': `
+          test('starts the sandbox', async ({ monkeypatch, request }) => { monkeypatch.setEnv('PASSING', 1); expect(await request.get('look')).toBeUndefined(); });
+          test('compiles', ({ monkeypatch }) => { monkeypatch.setEnv('NODE_ENV', 'production'); expect(require('./late')).toMatch('compiled'); });
+          test('session', ({ server }) => {});
+          test('keeps a folder', ({ tmpPath }) => { throw new Error('planned'); });
+          ${asking}`,
+        'b.test.js': asking,
+      },
+      ['-i'],
+    );
+  });
+
+  test("a worker fixture's variable reaches the file that asks first, and the next", () =>
+    expect(result.log.slice(0, 2)).toEqual(['file patched', 'file patched']));
+
+  test("a worker fixture's variable goes after its teardown", () =>
+    expect(result.log.slice(2)).toEqual(['teardown patched', 'after undefined']));
+
+  test("a test's variable does not stay in the sandbox of worker fixtures", () =>
+    expect(result.errorsOf('starts the sandbox')).toBe(''));
+
+  test('a variable does not change how modules are compiled', () =>
+    expect(result.errorsOf('compiles')).toBe(''));
+
+  test('a session fixture is told where to patch', () =>
+    expect(result.errorsOf('session')).toMatch(/another process.*Patch in a module fixture/));
+
+  test('the folder of a failed test is printed', () =>
+    expect(result.stderr).toMatch(/keeps_a_folder-\w+: a.test.js › keeps a folder/));
 });
 
 test("only the last three runs' folders stay, and a run without failures leaves none", async () => {
@@ -26,92 +69,57 @@ test("only the last three runs' folders stay, and a run without failures leaves 
   expect(kept.map((each) => fs.existsSync(each))).toEqual([false, true, true, true]);
 });
 
-test('each built-in does its job, and restores everything after a failure', async () => {
-  const { outcomes, errorsOf, output } = await run(
-    `
-    const target = Object.create({ inherited: 1 }, { accessor: { get: () => 1, configurable: true }, gone: { value: 1, configurable: true } });
-    process.env.KEEP = 'kept';
-    const state = () => [Object.getOwnPropertyDescriptors(target), { ...process.env }, process.cwd(), console.log, console.warn, process.emitWarning,
-      Object.hasOwn(process.stdout, 'write'), setTimeout, Date];
-    let before;
-    beforeAll(() => { before = state(); });
-    afterEach(() => { if (expect.getState().currentTestName !== 'restored') throw new Error('planned'); });
-    test('monkeypatch', ({ monkeypatch, tmpPath }) => {
-      for (const key of ['inherited', 'accessor', 'absent', 'absent']) monkeypatch.set(target, key, 2);
-      monkeypatch.delete(target, 'gone');
-      expect([target.inherited, target.accessor, target.absent, 'gone' in target]).toEqual([2, 2, 2, false]);
-      monkeypatch.setEnv('NEW', 1); monkeypatch.set(process.env, 'OTHER', 'x'); monkeypatch.deleteEnv('KEEP');
-      expect([process.env.NEW, process.env.OTHER, process.env.KEEP]).toEqual(['1', 'x', undefined]);
-      expect(String(require('child_process').execFileSync(process.execPath, ['-p', 'process.env.NEW']))).toBe('1\\n');
-      monkeypatch.chdir(tmpPath);
-      require('fs').writeFileSync('relative', '');
-      expect([process.cwd(), require('path').resolve('x'), require('fs').readdirSync(tmpPath)]).toEqual([tmpPath, tmpPath + '/x', ['relative']]);
-      expect(() => monkeypatch.set(Object.freeze({ a: 1 }), 'a', 2)).toThrow('frozen');
-    });
-    test('capture', ({ capture }) => {
-      console.log('%s', 'sec' + 'ret'); process.stdout.write(Buffer.from('raw')); console.error('bad'); process.stderr.write('worse');
-      expect(capture.console).toStrictEqual([{ method: 'log', text: 'sec' + 'ret' }, { method: 'error', text: 'bad' }]);
-      expect(capture.read()).toStrictEqual({ stdout: 'sec' + 'ret\\nraw', stderr: 'bad\\nworse' });
-      expect(capture.stdout).toBe('');
-    });
-    test('warnings', ({ warnings }) => {
-      process.emitWarning('old', { type: 'DeprecationWarning', code: 'D1' }); console.warn('odd');
-      expect(warnings).toEqual([{ message: 'old', category: 'DeprecationWarning', code: 'D1' }, { message: 'odd', category: 'ConsoleWarning' }]);
-    });
-    test('clock', mark.clock({ now: 1000 }), ({ clock }) => {
-      const fired = jest.fn();
-      setTimeout(fired, 500);
-      clock.advanceTimersByTime(500);
-      expect([fired.mock.calls.length, Date.now()]).toEqual([1, 1500]);
-    });
-    test('restored', () => expect(state()).toEqual(before));`,
-    ['-i'],
-  );
-  expect(errorsOf('restored')).toBe('');
-  for (const name of ['monkeypatch', 'capture', 'warnings', 'clock'])
-    expect(errorsOf(name).match(/^Error.*/gm)).toEqual(['Error: planned']);
-  expect([outcomes.restored, output.includes('secret')]).toEqual(['passed', false]);
-});
-
-test('built-ins can be overridden, and those that change shared state refuse a concurrent test', async () => {
-  const names = ['monkeypatch', 'capture', 'warnings', 'clock'];
-  const { outcomes, errorsOf } = await run(`
-    fixture('tmpPath', ({ tmpPath }) => tmpPath + '/inner');
-    test('override', ({ tmpPath }) => expect(tmpPath).toMatch(/override-.*inner$/));
-    ${names.map((name) => `test.concurrent('${name}', async ({ ${name} }) => {});`).join('\n')}`);
-  expect(outcomes.override).toBe('passed');
-  for (const name of names)
-    expect(errorsOf(name)).toMatch(new RegExp(`"${name}" changes .* Remove .concurrent`));
-});
-
-test('openFixture makes a fixture on its own', async () => {
-  const result = await run({
-    'conftest.ts': `import { fixture } from 'fixture-preset';
-      export const db = fixture('db', { scope: 'session' }, function* () { yield new Map(); log('db down'); });
-      export const user = fixture('user', { params: ['ada'], defaults: { admin: false } }, function* ({ db, tmpPath, request }) {
+describe('openFixture', () => {
+  const opening = (body, notes = []) =>
+    gives(
+      `const { openFixture } = require('fixture-preset/testing');
+      const { db, user, dirty, listen } = require('./conftest');
+      listen(note);
+      test('t', async () => { ${body} });`,
+      { t: 'passed' },
+      (result) => expect(result.notes).toEqual(notes),
+    );
+  const files = {
+    'conftest.js': `let note; exports.listen = (given) => (note = given);
+      exports.db = fixture('db', { scope: 'session' }, function* () { yield new Map(); note('db down'); });
+      exports.user = fixture('user', { params: ['ada'], defaults: { admin: false } }, function* ({ db, tmpPath, request }) {
         yield { db, name: request.param, ...request.options };
-        log('user down');
+        note('user down');
       });
-      export const dirty = fixture('dirty', function* ({ db }) { yield; throw new Error('stuck'); });`,
-    'a.test.ts': `import { openFixture } from 'fixture-preset/testing';
-      import { db, dirty, user } from './conftest';
-      test('real dependencies', async () => {
-        await using opened = await openFixture(user, { param: 'bo', options: { admin: true } });
+      exports.dirty = fixture('dirty', function* ({ db }) { yield; throw new Error('stuck'); });`,
+  };
+
+  describeScenarios(
+    run,
+    {
+      'makes a fixture with its real dependencies': opening(
+        `const opened = await openFixture(user, { param: 'bo', options: { admin: true } });
         expect(opened.value).toEqual({ db: new Map(), name: 'bo', admin: true });
-      });
-      test('stand-ins', async () => {
-        await using opened = await openFixture(user, { param: 'bo', values: { db: 'fake' } });
-        expect(opened.value.db).toBe('fake');
-      });
-      test('errors', async () => {
-        await expect((await openFixture(dirty))[Symbol.asyncDispose]()).rejects.toThrow(/Teardown of fixture "dirty"[^]*stuck/);
-        await expect(openFixture(user)).rejects.toThrow('has params');
-        await expect(openFixture(dirty, { values: { bd: 1 } })).rejects.toThrow('Did you mean "db"');
-      });
-      test('left open', async () => { await openFixture(db); log('end'); });`,
-  });
-  expect(result).toPass(4);
-  expect(result.log).toEqual(['user down', 'db down', 'user down', 'db down', 'end', 'db down']);
+        await opened[Symbol.asyncDispose]();
+        note('end');`,
+        ['user down', 'db down', 'end'],
+      ),
+      'takes stand-ins': opening(
+        `expect((await openFixture(user, { param: 'bo', values: { db: 'fake' } })).value.db).toBe('fake');`,
+        ['user down'],
+      ),
+      "rejects with a teardown's error": opening(
+        `await expect((await openFixture(dirty))[Symbol.asyncDispose]()).rejects.toThrow(/Teardown of fixture "dirty"[^]*stuck/);`,
+        ['db down'],
+      ),
+      'needs the param of a fixture with params': opening(
+        `await expect(openFixture(user)).rejects.toThrow('has params');`,
+      ),
+      'refuses a stand-in that nothing needs': opening(
+        `await expect(openFixture(dirty, { values: { bd: 1 } })).rejects.toThrow('Did you mean "db"');`,
+      ),
+      'tears down what a test leaves open': opening(`await openFixture(db); note('end');`, [
+        'end',
+        'db down',
+      ]),
+    },
+    { files },
+  );
 });
 
 test('runProject works from a test that runs under the preset', async () => {

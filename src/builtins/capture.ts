@@ -28,7 +28,7 @@ const METHODS = [
 ] as const;
 
 export function capture({ global }: Sandbox, request: BuiltInRequest): object {
-  const patches = new Patches();
+  const patches = new Patches(global);
   request.defer(() => patches.undo());
   const text = { stdout: '', stderr: '' };
   const calls: { method: string; text: string }[] = new global.Array<never>();

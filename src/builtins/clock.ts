@@ -1,3 +1,4 @@
+import { areTimersFake } from '../container/fake-timers';
 import type { BuiltInRequest, Sandbox } from './sandbox';
 
 const CONTROLS =
@@ -6,7 +7,7 @@ const CONTROLS =
 export function clock(sandbox: Sandbox, request: BuiltInRequest): object {
   const jest = sandbox.jest();
   const { useFakeTimers, useRealTimers } = jest;
-  const wasFake = 'clock' in sandbox.global.setTimeout || '_isMockFunction' in sandbox.global.setTimeout;
+  const wasFake = areTimersFake(sandbox.global);
   useFakeTimers?.({ legacyFakeTimers: false, ...request.options });
   request.defer(() => {
     useRealTimers?.();

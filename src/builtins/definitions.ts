@@ -5,8 +5,9 @@ import { TestView } from '../lifecycle/views';
 import { capture } from './capture';
 import { clock } from './clock';
 import { monkeypatch } from './monkeypatch';
-import type { BuiltInRequest, Sandbox } from './sandbox';
+import { type BuiltInRequest, registerSandbox, type Sandbox, sandboxOf } from './sandbox';
 import { tmpPath, tmpPathFactory } from './tmp-path';
+import { adoptVariables } from './variables';
 import { recordWarnings } from './warnings';
 
 interface BuiltIn {
@@ -15,6 +16,15 @@ interface BuiltIn {
   readonly scope?: ScopeName;
   /** The state that it changes for every test of the file. */
   readonly changes?: string;
+  readonly makeFor?: Definition['makeFor'];
+}
+
+const ownMonkeypatches = new WeakMap<object, object>();
+
+function monkeypatchFor(request: object, global: object): object {
+  const own = ownMonkeypatches.get(request) ?? monkeypatch(sandboxOf(global), request as BuiltInRequest);
+  ownMonkeypatches.set(request, own);
+  return own;
 }
 
 const BUILT_INS: Readonly<Record<string, BuiltIn>> = {
@@ -26,6 +36,7 @@ const BUILT_INS: Readonly<Record<string, BuiltIn>> = {
   },
   monkeypatch: {
     make: monkeypatch,
+    makeFor: monkeypatchFor as Definition['makeFor'],
     changes: 'objects and the environment',
     description: 'Changes properties, the environment and the working folder, and restores them.',
   },
@@ -51,9 +62,12 @@ const BUILT_INS: Readonly<Record<string, BuiltIn>> = {
 };
 
 export function builtInFixtures(sandbox: Sandbox): Definition[] {
-  return Object.entries(BUILT_INS).map(([name, { make, description, scope = 'test', changes }]) => ({
+  registerSandbox(sandbox);
+  adoptVariables(sandbox);
+  return Object.entries(BUILT_INS).map(([name, { make, makeFor, description, scope = 'test', changes }]) => ({
     ...createDefinition(name, { scope, description }, () => undefined, Site.builtIn),
     dependencies: [{ name: 'request' }],
+    ...(makeFor && { makeFor }),
     fn(args): unknown {
       const { request } = args as { request: BuiltInRequest };
       const site = changes && TestView.concurrentSite(request.node);

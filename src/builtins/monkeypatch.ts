@@ -1,46 +1,68 @@
+import path from 'node:path';
 import { isMainThread } from 'node:worker_threads';
-import { UsageError } from '../definitions/usage-error';
+import { show, UsageError } from '../definitions/usage-error';
+import { Layers } from './layers';
 import { Patches } from './patches';
 import type { BuiltInRequest, Sandbox } from './sandbox';
+import { isMock } from './spies';
+import { patchVariable } from './variables';
 
-export function monkeypatch({ global }: Sandbox, request: BuiltInRequest): object {
-  const patches = new Patches();
-  request.defer(() => patches.undo());
+const folders = new Layers<string>();
 
-  // Jest gives tests a copy of the environment. Child processes and Node itself read the real one.
-  const changeEnv = (name: string, value: string | undefined): void => {
-    for (const env of new Set([global.process.env, process.env])) {
-      const write = (text: string | undefined): void =>
-        void (text === undefined ? Reflect.deleteProperty(env, name) : (env[name] = text));
-      const before = Object.hasOwn(env, name) ? env[name] : undefined;
-      write(value);
-      patches.add(() => write(before));
-    }
+function changeFolder({ global }: Sandbox, folder: unknown): () => void {
+  if (!isMainThread)
+    throw new UsageError(
+      'monkeypatch.chdir cannot work in a worker thread. Run Jest without --workerThreads.',
+    );
+  if (typeof folder !== 'string')
+    throw new UsageError(`monkeypatch.chdir() takes the path of a folder, but got ${show(folder)}.`);
+  // Through the sandbox's own function, so that libraries which cache the folder there learn of it.
+  const write = (to: string): void =>
+    (isMock(Reflect.get(global.process, 'chdir')) ? process : global.process).chdir(to);
+  return folders.add(process, 'cwd', { read: () => process.cwd(), write }, () => write(path.resolve(folder)));
+}
+
+export function monkeypatch(sandbox: Sandbox, request: BuiltInRequest): object {
+  const patches = new Patches(sandbox.global);
+  let isOver = false;
+  request.defer(() => {
+    isOver = true;
+    patches.undo();
+  });
+  const checkOpen = (): void => {
+    if (!isOver) return;
+    throw new UsageError(
+      'monkeypatch was used after its teardown, when nothing would undo the change. Await the work that ' +
+        'uses it, or ask for it in a fixture of a wider scope.',
+    );
   };
-  const setEnv = (name: string, value: string | number | boolean | undefined): void =>
-    changeEnv(name, value === undefined ? undefined : String(value));
+
+  const setEnv = (name: unknown, value: string | number | boolean | undefined): void => {
+    checkOpen();
+    if (typeof name !== 'string' || !/^[^=\0]+$/.test(name))
+      throw new UsageError(
+        `${show(name)} cannot be the name of an environment variable. Give the name, then the value.`,
+      );
+    const text = value === undefined ? undefined : String(value);
+    patches.add(patchVariable(sandbox, name, text, request.scope === 'worker'));
+  };
 
   return {
-    set(target: unknown, key: PropertyKey, value: unknown): void {
-      if (target === global.process.env) setEnv(String(key), value as string);
+    set(target: unknown, key: unknown, value: unknown): void {
+      checkOpen();
+      if (target === sandbox.global.process.env) setEnv(String(key), value as string);
       else patches.set(target, key, value);
     },
-    delete(target: unknown, key: PropertyKey): void {
-      if (target === global.process.env) changeEnv(String(key), undefined);
+    delete(target: unknown, key: unknown): void {
+      checkOpen();
+      if (target === sandbox.global.process.env) setEnv(String(key), undefined);
       else patches.delete(target, key);
     },
     setEnv,
-    deleteEnv: (name: string): void => changeEnv(name, undefined),
-    chdir(folder: string): void {
-      if (!isMainThread) {
-        throw new UsageError(
-          'monkeypatch.chdir cannot work in a worker thread. Run Jest without --workerThreads.',
-        );
-      }
-      const before = process.cwd();
-      // Through the sandbox's own function, so that libraries which cache the folder there learn of it.
-      global.process.chdir(folder);
-      patches.add(() => global.process.chdir(before));
+    deleteEnv: (name: unknown): void => setEnv(name, undefined),
+    chdir(folder: unknown): void {
+      checkOpen();
+      patches.add(changeFolder(sandbox, folder));
     },
     undo: (): void => patches.undo(),
   };

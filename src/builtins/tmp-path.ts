@@ -1,12 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { TestView } from '../lifecycle/views';
+import { withRealModules } from './real-modules';
 import { removeFolder } from './run-folder';
 import type { BuiltInRequest, Sandbox } from './sandbox';
 
 function makeFolder(sandbox: Sandbox, name: string): string {
   const stem = name.replace(/[^\w]+/g, '_').slice(0, 30) || 'tmp';
-  return fs.mkdtempSync(path.join(sandbox.runFolder(), `${stem}-`));
+  return withRealModules(() => fs.mkdtempSync(path.join(sandbox.runFolder(), `${stem}-`)));
 }
 
 /** A test may have taken away its own right to empty a folder. */
@@ -17,6 +18,15 @@ function unlock(folder: string): void {
   }
 }
 
+function remove(folder: string): void {
+  try {
+    removeFolder(folder);
+  } catch {
+    unlock(folder);
+    removeFolder(folder);
+  }
+}
+
 export function tmpPath(sandbox: Sandbox, request: BuiltInRequest): string {
   const { node } = request;
   const folder = makeFolder(sandbox, node.name);
@@ -24,12 +34,7 @@ export function tmpPath(sandbox: Sandbox, request: BuiltInRequest): string {
   const finish = (): void => {
     if (node.result?.status === 'failed')
       return sandbox.note({ kind: 'kept', text: folder, test: node.name });
-    try {
-      removeFolder(folder);
-    } catch {
-      unlock(folder);
-      removeFolder(folder);
-    }
+    withRealModules(() => remove(folder));
   };
   if (!TestView.afterTeardown(node, finish)) request.defer(finish);
   return folder;
@@ -39,7 +44,7 @@ export function tmpPathFactory(sandbox: Sandbox): object {
   return {
     mktemp: (name = 'tmp'): string => makeFolder(sandbox, name),
     get basePath(): string {
-      return sandbox.runFolder();
+      return withRealModules(() => sandbox.runFolder());
     },
   };
 }

@@ -36,7 +36,7 @@ const fromConsole = (args: unknown[]): Warning => ({
 
 /** Shows `passes` every warning, and lets through those for which it returns true. */
 function intercept(global: Sandbox['global'], passes: (warning: Warning) => boolean): Patches {
-  const patches = new Patches();
+  const patches = new Patches(global);
   const tap = (target: object, key: string, read: (args: unknown[]) => Warning): void => {
     const original = Reflect.get(target, key) as (...args: unknown[]) => void;
     patches.set(target, key, (...args: unknown[]): void => {

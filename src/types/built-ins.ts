@@ -6,14 +6,22 @@ export interface TmpPathFactory {
   readonly basePath: string;
 }
 
-/** Changes that are undone after the test. */
+/** Changes that are undone after the test. A `describe`, `module` or `worker` fixture gets its own, undone at its teardown. */
 export interface MonkeyPatch {
+  /** Sets an entry of a map. */
+  set<Key, Value>(
+    target: Map<Key, Value> | WeakMap<Key & object, Value>,
+    key: NoInfer<Key>,
+    value: NoInfer<Value>,
+  ): void;
   /** Sets a property, or adds one. */
   set<Target extends object, Key extends keyof Target | (PropertyKey & NonNullable<unknown>)>(
     target: Target,
     key: Key,
     value: Key extends keyof Target ? Target[Key] : unknown,
   ): void;
+  /** Deletes an entry of a map. */
+  delete<Key>(target: Map<Key, unknown> | WeakMap<Key & object, unknown>, key: NoInfer<Key>): void;
   delete(target: object, key: PropertyKey): void;
   /** Sets an environment variable, for child processes too. */
   setEnv(name: string, value: string | number | boolean | undefined): void;
