@@ -1,6 +1,6 @@
 // Jest's `runtime`: its own, with what no test can observe kept from one sandbox to the next.
-import path from 'node:path';
 import { CircusStorages } from '../internals/circus-storage';
+import { frameworkLibrary } from '../internals/framework-libraries';
 import { loadFromJest } from '../internals/installed';
 import type { ProjectConfig, Runtime } from '../internals/jest-types';
 import { findCompiler } from '../internals/module-compiler';
@@ -13,17 +13,10 @@ interface JestRuntime extends Runtime {
   requireInternalModule(from: string, name?: string): unknown;
 }
 
-interface RuntimeClass<T> {
-  new (...args: RuntimeArguments): T;
+interface RuntimeClass {
+  new (...args: RuntimeArguments): JestRuntime;
   createResolver(config: ProjectConfig, moduleMap: unknown): RuntimeArguments[2];
 }
-
-interface CachingClass extends RuntimeClass<JestRuntime & { readonly circusStorages: CircusStorages }> {
-  /** The same additions, on a project's own `runtime`. */
-  around(Base: RuntimeClass<JestRuntime>): CachingClass;
-}
-
-const NODE_MODULES = `${path.sep}node_modules${path.sep}`;
 
 function isWanted(config: ProjectConfig): boolean {
   const settings = config.testEnvironmentOptions.fixturePreset as { moduleCache?: unknown } | undefined;
@@ -52,36 +45,42 @@ function cacheCode(runtime: JestRuntime, args: RuntimeArguments): void {
   const isCounted = [coverage, globalConfig].some(
     (it) => it?.collectCoverage && it.coverageProvider === 'v8',
   );
-  const isReported = (file: string): boolean =>
-    config.forceCoverageMatch.length > 0 || !file.includes(NODE_MODULES);
+  const ignored =
+    isCounted && config.forceCoverageMatch.length === 0 ? config.coveragePathIgnorePatterns : [];
+  const patterns = ignored.map((pattern) => new RegExp(pattern));
+  const isReported = (file: string): boolean => isCounted && !patterns.some((pattern) => pattern.test(file));
   keepScripts({
     compiler,
     context: () => environment.getVmContext(),
-    canShare: (file) => file !== testPath && !(isCounted && isReported(file)),
+    canShare: (file) => file !== testPath && !isReported(file),
   });
 }
 
-function around(Base: RuntimeClass<JestRuntime>): CachingClass {
-  return class CachingRuntime extends Base {
-    static readonly around = around;
+const Base = (loadFromJest('jest-runtime') as { default: RuntimeClass }).default;
 
-    readonly circusStorages = new CircusStorages();
+class CachingRuntime extends Base {
+  readonly circusStorages = new CircusStorages();
+  readonly #isCaching: boolean;
 
-    constructor(...args: RuntimeArguments) {
-      const isCaching = areKnownArguments(args) && isWanted(args[0]);
-      super(...(isCaching ? withCaches(args) : args));
-      if (isCaching) cacheCode(this, args);
-    }
+  constructor(...args: RuntimeArguments) {
+    const isCaching = areKnownArguments(args) && isWanted(args[0]);
+    super(...(isCaching ? withCaches(args) : args));
+    this.#isCaching = isCaching;
+    if (isCaching) cacheCode(this, args);
+  }
 
-    override requireInternalModule(from: string, name?: string): unknown {
-      return this.circusStorages.moduleFor(from, name) ?? super.requireInternalModule(from, name);
-    }
+  override requireInternalModule(from: string, name?: string): unknown {
+    return (
+      this.circusStorages.moduleFor(from, name) ??
+      (this.#isCaching ? frameworkLibrary(from, name) : undefined) ??
+      super.requireInternalModule(from, name)
+    );
+  }
 
-    override teardown(): void {
-      super.teardown();
-      this.circusStorages.disable();
-    }
-  };
+  override teardown(): void {
+    super.teardown();
+    this.circusStorages.disable();
+  }
 }
 
-export = around((loadFromJest('jest-runtime') as { default: RuntimeClass<JestRuntime> }).default);
+export = CachingRuntime;

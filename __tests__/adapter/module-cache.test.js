@@ -1,0 +1,305 @@
+const { spawn } = require('node:child_process');
+const { once } = require('node:events');
+const fs = require('node:fs');
+const path = require('node:path');
+const { setTimeout: sleep } = require('node:timers/promises');
+const { writeProject } = require('../../dist/testing/project-folder');
+const SCENARIOS = require('../scenarios/module-cache');
+const { copies } = require('../support/processes');
+const { run, scratch, settings } = require('../support/project');
+
+const IN_ORDER = `module.exports = class {
+  sort = (tests) => tests.sort((a, b) => a.path.localeCompare(b.path));
+  cacheResults() {}
+};`;
+
+/** Logs each compilation of a file whose name has "counted" in it. */
+const COMPILE_SPY = `const vm = require('vm');
+  const count = (options) => /counted/.test(options?.filename) && log('compiled ' + require('path').basename(options.filename));
+  vm.Script = new Proxy(vm.Script, { construct: (base, args) => (count(args[1]), new base(...args)) });
+  vm.compileFunction = new Proxy(vm.compileFunction, { apply: (base, _, args) => (count(args[2]), base(...args)) });`;
+
+/** Runs the files in band and by name. `preload` runs first in each process, and `isPlain` leaves this package out. */
+async function runInOrder(files, { args = [], config, isPlain, preload = '', nodeOptions = '' } = {}) {
+  const folder = scratch();
+  const text = JSON.stringify({ testSequencer: './in-order.js', transform: {}, ...config });
+  const exported = isPlain ? text : `require('fixture-preset/config').withFixtures(${text})`;
+  const result = await run(
+    {
+      'jest.config.js': `module.exports = ${exported};`,
+      'in-order.js': IN_ORDER,
+      'preload.js': `${COMPILE_SPY}\n${preload}`,
+      ...files,
+    },
+    ['-i', ...args],
+    {
+      folder,
+      env: { NODE_OPTIONS: `--require ${JSON.stringify(path.join(folder, 'preload.js'))} ${nodeOptions}` },
+    },
+  );
+  const compilations = (name) => result.log.filter((line) => line === `compiled ${name}`).length;
+  return { ...result, folder, compilations };
+}
+
+const WITH_BABEL = { transform: { '\\.js$': 'babel-jest' } };
+const USES_COUNTED = {
+  'counted.js': `module.exports = 1;`,
+  ...copies(3, `test('t', () => expect(require('./counted')).toBe(1));`),
+};
+
+describe('nothing shows but the time', () => {
+  const entries = Object.entries(SCENARIOS);
+  const testFile = (round) => `const fs = require('fs');
+    const round = ${round};
+    const write = (name, text) => fs.writeFileSync(__dirname + '/' + name, text);
+    const see = (at, body) => test('s' + at, () => {
+      let seen;
+      try { seen = body(); } catch (error) { seen = 'threw ' + error.message; }
+      log('saw ' + at + ' ' + JSON.stringify(seen).replaceAll(__dirname, ''));
+    });
+    require('./counted');
+    ${entries.map(([, [, body]], at) => `see(${at}, () => { ${body} });`).join('\n')}
+    test('writes an inline snapshot', () => expect(round).toMatchInlineSnapshot());
+    // A file that has only just changed is never kept, and the next file must meet one that is.
+    afterAll(() => sleep(100));`;
+  const files = Object.assign(
+    {
+      'counted.js': '',
+      'babel.config.json': { plugins: [require.resolve('@babel/plugin-transform-modules-commonjs')] },
+    },
+    ...entries.map(([, [own]]) => own),
+    ...[0, 1, 2].map((round) => ({ [`r${round}.test.js`]: testFile(round) })),
+  );
+  const config = {
+    ...WITH_BABEL,
+    setupFiles: ['./setup.js'],
+    moduleNameMapper: { '^#either$': ['<rootDir>/first.js', '<rootDir>/second.js'] },
+  };
+  let ours, plain;
+
+  beforeAll(async () => {
+    ours = await runInOrder(files, { config });
+    plain = await runInOrder(files, { config, isPlain: true });
+  });
+
+  test('a module is compiled once, where Jest compiles it for each file', () => {
+    expect(ours).toPass(3 * (entries.length + 1));
+    expect([ours, plain].map((it) => it.compilations('counted.js'))).toEqual([1, 3]);
+  });
+
+  test.each(entries.map(([name, [, , expected]], at) => [name, at, expected]))('%s', (_, at, expected) => {
+    const seen = ({ log }) =>
+      log
+        .filter((line) => line.startsWith(`saw ${at} `))
+        .map((line) => JSON.parse(line.replace(/^saw \d+ /, '')));
+    expect(seen(ours)).toEqual(expected);
+    expect(seen(ours)).toEqual(seen(plain));
+  });
+
+  test('a new inline snapshot is written in its place', () => {
+    const written = fs.readFileSync(path.join(ours.folder, 'r2.test.js'), 'utf8');
+    expect(written).toContain('expect(round).toMatchInlineSnapshot(`2`)');
+  });
+});
+
+test.each(['babel', 'v8'])("coverage by %s has Jest's own counts", async (coverageProvider) => {
+  const branching = `exports.sign = (n) => {\n  if (n > 0) return 1;\n  return n < 0 ? -1 : 0;\n};\nexports.unused = () => 0;`;
+  const asks = (n) =>
+    `test('t', () => ['./sign', 'reported', 'counted'].forEach((name) => require(name).sign(${n})));`;
+  const files = {
+    'sign.js': branching,
+    'node_modules/reported/index.js': branching,
+    'node_modules/counted/index.js': `module.exports = require('./counted');`,
+    'node_modules/counted/counted.js': branching,
+    ...Object.fromEntries([1, 2, -1].map((n, at) => [`f${at}.test.js`, asks(n)])),
+  };
+  const covered = async (isPlain) => {
+    const coveragePathIgnorePatterns = ['/node_modules/(?!reported/)'];
+    const result = await runInOrder(files, {
+      args: ['--coverage'],
+      config: { coverageProvider, coverageReporters: ['json'], coveragePathIgnorePatterns },
+      isPlain,
+    });
+    expect(result).toPass(3);
+    const report = JSON.parse(
+      fs.readFileSync(path.join(result.folder, 'coverage/coverage-final.json'), 'utf8'),
+    );
+    const counts = Object.values(report)
+      .filter((file) => file.path.startsWith(result.folder))
+      .map(({ path: file, s, b, f, statementMap, branchMap }) => [
+        path.relative(result.folder, file),
+        { s, b, f, statementMap, branchMap },
+      ]);
+    return { counts: Object.fromEntries(counts), compilations: result.compilations('counted.js') };
+  };
+  const [ours, plain] = [await covered(false), await covered(true)];
+  expect(Object.values(ours.counts['sign.js'].f)).toEqual([3, 0]);
+  expect(ours).toEqual({ counts: plain.counts, compilations: 1 });
+});
+
+describe('with native ES modules', () => {
+  const commonJs = `test.each(['plain', 'evaluated', 'hidden'])('%s', async (way) => {
+      const state = await require('./importer')[way]();
+      expect([state.global === globalThis, state === (await import('./state.mjs'))]).toEqual([true, true]);
+    });
+    test('counts', async () => expect((await import('./state.mjs')).next()).toBe(require('./counted')));`;
+  const esModule = `import { next } from './state.mjs'; import one from './counted.js';
+    test('imports', () => expect(next()).toBe(one));`;
+  let result;
+
+  beforeAll(async () => {
+    result = await runInOrder(
+      {
+        'counted.js': `module.exports = 1;`,
+        'state.mjs': `let count = 0; export const next = () => ++count; export const global = globalThis;`,
+        'importer.js': `exports.plain = () => import('./state.mjs');
+          exports.evaluated = () => eval("import('./state.mjs')");
+          exports.hidden = require('./hidden');`,
+        'hidden.js': `module.exports = (() => {}).constructor('return imp' + 'ort("./state.mjs")');`,
+        ...copies(2, commonJs),
+        'm0.test.mjs': esModule,
+        'm1.test.mjs': esModule,
+      },
+      { nodeOptions: '--experimental-vm-modules', config: { testMatch: ['**/*.test.?(m)js'] } },
+    );
+  });
+
+  const statuses = (name) => result.tests.filter((it) => it.name === name).map(({ status }) => status);
+
+  test.each([
+    ["import() gives the modules of the file's own sandbox", 'plain'],
+    ['so does an import() in eval', 'evaluated'],
+    ['so does an import() that no source shows', 'hidden'],
+    ['import() gives fresh state', 'counts'],
+    ['a static import gives fresh state', 'imports'],
+  ])('%s', (_, name) => expect(statuses(name)).toEqual(['passed', 'passed']));
+
+  test('a CommonJS module is still compiled once', () => expect(result.compilations('counted.js')).toBe(1));
+});
+
+test('--detectLeaks blames the file that leaks, and no other', async () => {
+  const leaks = `test('t', () => { require('./counted'); require('os').kept = globalThis; });`;
+  const { stdout, compilations } = await runInOrder(
+    { ...USES_COUNTED, 'leaks.test.js': leaks },
+    { args: ['--detectLeaks', '--json'] },
+  );
+  const blamed = JSON.parse(stdout).testResults.filter(({ message }) => /leaking memory/.test(message));
+  expect(blamed.map(({ name }) => path.basename(name))).toEqual(['leaks.test.js']);
+  expect(compilations('counted.js')).toBe(1);
+});
+
+test('projects that share files keep their own transforms, names and injected globals', async () => {
+  const project = (word, more) => ({
+    displayName: word,
+    transform: { 'word\\.js$': ['<rootDir>/fill.js', { word }] },
+    moduleNameMapper: { '^#own$': `<rootDir>/${word}.js` },
+    ...more,
+  });
+  const result = await runInOrder(
+    {
+      'fill.js': `exports.process = (text, _, { transformerConfig }) => ({ code: text.replace('WORD', transformerConfig.word) });`,
+      'word.js': `module.exports = 'WORD';`,
+      'one.js': `module.exports = 'one';`,
+      'two.js': `module.exports = 'two';`,
+      'shared.js': `const before = Math; globalThis.Math = {}; const isInjected = Math === before; globalThis.Math = before;
+        module.exports = [require('./word'), require('#own'), isInjected].join();`,
+      ...copies(2, `test('t', () => log(require('./shared')));`),
+    },
+    { config: { projects: [project('one'), project('two', { sandboxInjectedGlobals: ['Math'] })] } },
+  );
+  expect(result.log.sort()).toEqual(['one,one,false', 'one,one,false', 'two,two,true', 'two,two,true']);
+});
+
+test('watch mode sees a changed file, and a new one that changes a resolution', async () => {
+  const folder = scratch();
+  const logFile = path.join(scratch(), 'log');
+  const jest = { preset: 'fixture-preset', transform: {}, watchman: false, cacheDirectory: scratch() };
+  writeProject(folder, {
+    'package.json': JSON.stringify({ jest }),
+    'word/index.js': `module.exports = 'first';`,
+    'asker.js': `module.exports = require('./word');`,
+    'a.test.js': `test('t', () => require('fs').appendFileSync(${JSON.stringify(logFile)}, require('./asker') + ' '));`,
+  });
+  fs.writeFileSync(logFile, '');
+  const child = spawn(process.execPath, [require.resolve('jest/bin/jest'), '--watchAll', '-i'], {
+    cwd: folder,
+  });
+  const closed = once(child, 'close');
+  let output = '';
+  child.stderr.on('data', (chunk) => (output += chunk));
+  const afterRuns = async (amount) => {
+    while (output.split('Ran all test suites').length <= amount && child.exitCode === null) await sleep(50);
+  };
+  try {
+    await afterRuns(1);
+    fs.writeFileSync(path.join(folder, 'word/index.js'), `module.exports = 'other';`);
+    await afterRuns(2);
+    fs.writeFileSync(path.join(folder, 'word.js'), `module.exports = 'shadow';`);
+    await afterRuns(3);
+  } finally {
+    child.kill();
+    await closed;
+  }
+  expect(fs.readFileSync(logFile, 'utf8')).toMatch(/^first other shadow /);
+});
+
+test('moduleCache: false leaves all loading to Jest', async () => {
+  const result = await runInOrder(USES_COUNTED, { config: settings({ moduleCache: false }) });
+  expect(result).toPass(3);
+  expect(result.compilations('counted.js')).toBe(3);
+});
+
+test('a Jest that compiles modules in an unknown way is left to do so', async () => {
+  const preload = `const { prototype } = require('module');
+    const compile = prototype._compile;
+    prototype._compile = function (code, file, ...rest) {
+      const changed = /jest-runtime/.test(file) ? code.replace(/^ +filename: scriptFilename,$/m, '$&\\n  lineOffset: 100,') : code;
+      return compile.call(this, changed, file, ...rest);
+    };`;
+  const result = await runInOrder(
+    {
+      'line.js': `module.exports = /line.js:(\\d+)/.exec(new Error().stack)[1];`,
+      ...copies(2, `test('t', () => log(require('./line')));`),
+    },
+    { preload },
+  );
+  expect(result.log).toEqual(['101', '101']);
+});
+
+test("a worker's sandbox shares its compiled code with the test files", async () => {
+  const result = await runInOrder({
+    'counted.js': `module.exports = 1;`,
+    'conftest.js': `fixture('wide', { scope: 'worker' }, () => require('./counted'));`,
+    ...copies(2, `test('t', ({ wide }) => expect(wide).toBe(require('./counted')));`),
+  });
+  expect(result).toPass(2);
+  expect(result.compilations('counted.js')).toBe(1);
+});
+
+test('what does not fit under the bound is compiled for each file', async () => {
+  // A heap of 256 MB leaves room for fewer than 5 million characters.
+  const large = `module.exports = 1; /* ${'x'.repeat(3_000_000)} */`;
+  const result = await runInOrder(
+    {
+      'counted-first.js': large,
+      'counted-second.js': large,
+      ...copies(
+        3,
+        `test('t', () => expect(require('./counted-first') + require('./counted-second')).toBe(2));`,
+      ),
+    },
+    { nodeOptions: '--max-old-space-size=256' },
+  );
+  expect(result).toPass(3);
+  expect(['counted-first.js', 'counted-second.js'].map(result.compilations)).toEqual([1, 3]);
+});
+
+test('a finished file leaves no AsyncLocalStorage enabled', async () => {
+  const preload = `const { prototype } = require('async_hooks').AsyncLocalStorage;
+    const enabled = (require('os').enabled = new Set());
+    for (const [name, note] of [['run', 'add'], ['enterWith', 'add'], ['disable', 'delete']])
+      prototype[name] = new Proxy(prototype[name], { apply: (base, self, args) => (enabled[note](self), base.apply(self, args)) });`;
+  const source = `test.concurrent('t', async () => log(require('os').enabled.size));`;
+  const { log } = await runInOrder(copies(3, source), { preload });
+  expect(log).toEqual([log[0], log[0], log[0]]);
+});
