@@ -1,6 +1,7 @@
 // The entry point of the process that finds a project's options. It writes them to file descriptor 3.
 import fs from 'node:fs';
-import { onRunEvent, QUIET, runJest } from './run-jest';
+import { onRunEvent } from '../runner/run-events';
+import { QUIET, runJest } from './run-jest';
 
 onRunEvent((event) => {
   if (event.type === 'file') fs.writeSync(3, `${JSON.stringify(event.report.inventory?.options ?? [])}\n`);

@@ -2,6 +2,7 @@ import { shortPath } from '../definitions/site';
 import { count } from '../definitions/usage-error';
 import type { FixtureEntry, Inventory } from '../lifecycle/report';
 import { BUILT_IN_MARKS } from '../planning/mark-rules';
+import { RUNNING_MARKS } from '../planning/running-marks';
 import { columns, type Paint } from './paint';
 
 export interface Listed {
@@ -45,6 +46,11 @@ export function listMarks(files: readonly Listed[], paint: Paint): string[] {
     .filter(({ name }) => !BUILT_IN_MARKS.has(name));
   const declared = new Map(marks.filter(({ place }) => place).map((mark) => [mark.name, mark]));
   const undeclared = [...new Set(marks.map(({ name }) => name))].filter((name) => !declared.has(name)).sort();
+  const fixtures = new Set(allFixtures(files).map(({ name }) => name));
+  const builtIn = [
+    ...BUILT_IN_MARKS.values(),
+    ...[...RUNNING_MARKS].flatMap(([name, mark]) => (declared.has(name) || fixtures.has(name) ? [] : mark)),
+  ];
   const rows = [...declared.values()].map(({ name, description, implies, place }): [string, string] => [
     name,
     [description, implies.length > 0 && `Implies ${implies.join(', ')}.`, paint.dim(`(${place})`)]
@@ -61,10 +67,7 @@ export function listMarks(files: readonly Listed[], paint: Paint): string[] {
         ]
       : []),
     paint.bold('Built in'),
-    ...[...BUILT_IN_MARKS.values()].flatMap(({ usage, description }) => [
-      `  ${paint.green(usage)}`,
-      `      ${description}`,
-    ]),
+    ...builtIn.flatMap(({ usage, description }) => [`  ${paint.green(usage)}`, `      ${description}`]),
   ];
 }
 

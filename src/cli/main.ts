@@ -1,12 +1,19 @@
 #!/usr/bin/env node
 import { UsageError } from '../definitions/usage-error';
-import { FLAGS_VARIABLE, readSettings } from '../lifecycle/settings';
-import { type Command, parseArguments, unknownFlagError } from './arguments';
+import { readSettings } from '../lifecycle/settings';
+import { onRunEvent } from '../runner/run-events';
+import { addFlags } from '../runner/run-flags';
+import { type Command, parseArguments, unknownFlagError, yieldingFlagsIn } from './arguments';
 import { discoverOptions } from './discovery';
 import { helpText } from './help';
+import { mayBeOptions } from './option-search';
 import { paintFor } from './paint';
-import { onRunEvent, QUIET, runJest } from './run-jest';
+import type * as Reporting from './reporting';
+import { QUIET, runJest } from './run-jest';
+import { checkRunner, followProjects } from './runner-check';
 import { Viewer } from './viewer';
+
+const reporting = (): typeof Reporting => require('./reporting') as typeof Reporting;
 
 function warnOfTrouble(trouble: string): void {
   if (trouble)
@@ -15,14 +22,15 @@ function warnOfTrouble(trouble: string): void {
     );
 }
 
-/** The project is asked for its options only if there is a flag that nobody else knows. */
+/** The project is asked for its options only if there is a flag that nobody else knows, or that it seems to declare. */
 function readCommand(argv: readonly string[]): Command {
-  let command = parseArguments(argv);
+  const doubtful = mayBeOptions(yieldingFlagsIn(argv), argv);
+  let command = parseArguments(argv, [], doubtful);
   const { jestArgs } = command;
   for (const quick of command.help ? [] : [true, false]) {
     if (command.unknown.length === 0) break;
     const { options, trouble } = discoverOptions(jestArgs, quick);
-    command = parseArguments(argv, options);
+    command = parseArguments(argv, options, quick ? doubtful : []);
     const [stray] = command.unknown;
     if (quick || stray === undefined) continue;
     warnOfTrouble(trouble);
@@ -42,11 +50,15 @@ async function main(argv: readonly string[]): Promise<void> {
     process.stdout.write(`${helpText(options, paintFor(process.stdout)).join('\n')}\n`);
     return;
   }
-  Object.assign(process.env, command.env, { [FLAGS_VARIABLE]: JSON.stringify(flags) });
+  for (const warning of command.warnings) process.stderr.write(`${warning}\n`);
+  if (command.merge) return reporting().mergeFiles(command);
+  addFlags(flags);
   readSettings(undefined, process.env);
+  const afterRun = Object.keys(command.reports).length > 0 ? reporting().reportRun(command) : undefined;
 
   const viewer = new Viewer(command);
   onRunEvent((event) => viewer.handle(event));
+  const projects = followProjects();
   // A reader such as `head` may leave before the end.
   process.stdout.on('error', () => undefined);
   if (flags.view)
@@ -55,11 +67,8 @@ async function main(argv: readonly string[]): Promise<void> {
       QUIET,
     );
   else await runJest(jestArgs, []);
-  if ((flags.view ?? flags.trace) && !viewer.hasSeenRun && !jestArgs.includes('--passWithNoTests')) {
-    throw new UsageError(
-      'There is nothing to show, since the preset\'s runner did not run. Set preset: "fixture-preset" in the Jest configuration, and remove any "runner" setting.',
-    );
-  }
+  await checkRunner(command, projects);
+  afterRun?.();
 }
 
 main(process.argv.slice(2)).catch((error: unknown) => {

@@ -1,5 +1,4 @@
 import path from 'node:path';
-import { type RunEvent, runEvents } from '../runner/run-events';
 import { loadFromJest } from '../internals/installed';
 
 /** For a run that only describes the tests. */
@@ -9,10 +8,6 @@ export const QUIET = [
   '--coverage=false',
   `--reporters=${path.join(__dirname, 'quiet-reporter.js')}`,
 ];
-
-export function onRunEvent(listener: (event: RunEvent) => void): void {
-  runEvents.subscribe((event) => listener(event as RunEvent));
-}
 
 /** In this process, so that watch mode, signals and the exit code are Jest's own. */
 export function runJest(args: readonly string[], added: readonly string[]): Promise<void> {

@@ -9,7 +9,6 @@ import { Durations, formatEnd, formatPlan, formatTrace } from './trace';
 
 /** Prints what the flags asked for. Files arrive whole, so the output of several workers never interleaves. */
 export class Viewer {
-  hasSeenRun = false;
   #files: (Listed & { trace: readonly TraceEvent[] })[] = [];
   #durations = new Durations();
   readonly #stream: NodeJS.WriteStream;
@@ -24,7 +23,6 @@ export class Viewer {
     const { flags, setupShow, durations } = this.command;
     const paint = this.#paint;
     if (event.type === 'start') {
-      this.hasSeenRun = true;
       this.#files = [];
       this.#durations = new Durations();
     } else if (event.type === 'file') {
@@ -32,7 +30,7 @@ export class Viewer {
       if (inventory) this.#files.push({ path: event.path, inventory, trace });
       else if (setupShow && trace.length > 0)
         this.#print([paint.bold(shortPath(event.path)), ...formatTrace(trace, paint)]);
-      this.#durations.add(trace);
+      if (durations !== undefined) this.#durations.add(trace);
     } else if (event.type !== 'end') return;
     else if (flags.view) this.#showView();
     else {

@@ -1,10 +1,11 @@
 import { knownNames } from '../lifecycle/known-names';
 import { LastFailures } from '../lifecycle/last-failures';
-import { type FileReport } from '../lifecycle/report';
+import type { FileReport } from '../lifecycle/report';
 import { casesToRerun, leftOut } from '../lifecycle/rerun';
 import type { Suite } from '../lifecycle/suite';
 import type { Case } from '../planning/case';
 import { select } from '../planning/selection';
+import type * as Records from './file-records';
 import type { FileSetting } from './file-setting';
 
 /** Gives back the same list if nothing moves. */
@@ -33,4 +34,6 @@ export function selectCases(suite: Suite, setting: FileSetting, report: FileRepo
 /** Adds what the record of failures and the reports need to know of a file that has run. */
 export function recordFile(suite: Suite, hasFocus: boolean, report: FileReport): void {
   report.leftOut = leftOut(suite.results, hasFocus);
+  if (suite.settings.flags.report)
+    report.records = (require('./file-records') as typeof Records).recordsOf(suite, hasFocus);
 }

@@ -20,6 +20,21 @@ export const OWN_FLAGS = [
   'k',
 ] as const;
 
+/** More of its flags, which give way to a project's option of the same name. */
+export const YIELDING_FLAGS: readonly string[] = [
+  'last-failed',
+  'lf',
+  'failed-first',
+  'ff',
+  'repeat',
+  'isolate',
+  'no-isolate',
+  'junit',
+  'html',
+  'json-report',
+  'merge-reports',
+];
+
 export const toKebab = (name: string): string => name.replace(/([a-z\d])([A-Z])/g, '$1-$2').toLowerCase();
 
 let jestFlags: Map<string, JestFlag> | undefined;

@@ -1,5 +1,6 @@
 import { termsOf } from '../definitions/expression';
 import { BUILT_IN_MARKS } from '../planning/mark-rules';
+import { RUNNING_MARKS } from '../planning/running-marks';
 import { hasKeyword } from '../planning/selection';
 import type { KnownNames } from './report';
 import type { Suite } from './suite';
@@ -17,6 +18,7 @@ export function knownNames({ settings, registry, results, file }: Suite): KnownN
     // A mark with the name of a fixture configures it, and needs no declaration.
     known.declaredMarks = [
       ...BUILT_IN_MARKS.keys(),
+      ...RUNNING_MARKS.keys(),
       ...registry.rules.declared.keys(),
       ...known.usedMarks.filter((name) => registry.isDefined(name)),
     ];

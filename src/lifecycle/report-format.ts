@@ -40,8 +40,12 @@ export interface ReportedStep {
   readonly errors: readonly string[];
 }
 
+export interface LockWait extends Period {
+  readonly names: readonly string[];
+}
+
 export interface ReportedAttempt extends ReportedStep, Period {
-  readonly lockWaits?: readonly (Period & { readonly names: readonly string[] })[] | undefined;
+  readonly lockWaits?: readonly LockWait[] | undefined;
   readonly subtests?: readonly (ReportedStep & { readonly name: string })[] | undefined;
 }
 
@@ -83,21 +87,26 @@ export interface Phase extends Period {
   readonly failed?: boolean | undefined;
 }
 
+/** One instance of a fixture. */
 export interface FixtureLife {
-  readonly name: string;
-  readonly scope: string;
   readonly id?: string | undefined;
-  readonly place: string;
   /** Missing if an earlier run of watch mode set it up. */
   readonly setup?: Phase | undefined;
   /** Missing if it was still up at the end. */
   readonly teardown?: Phase | undefined;
 }
 
+export interface LaneFixture {
+  readonly name: string;
+  readonly scope: string;
+  readonly place: string;
+  readonly instances: readonly FixtureLife[];
+}
+
 /** One process. */
 export interface Lane {
   readonly name: string;
-  readonly fixtures: readonly FixtureLife[];
+  readonly fixtures: readonly LaneFixture[];
 }
 
 export interface Report {

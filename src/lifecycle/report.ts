@@ -38,6 +38,7 @@ export interface LeftOut {
   readonly unexpanded: readonly string[];
 }
 
+/** The outcomes here are the engine's, and the cases have no errors yet: Jest's result has the last word on both. */
 export interface FileRecords extends Pick<ReportedFile, 'cases' | 'annotations' | 'attachments'> {
   readonly process: string;
 }

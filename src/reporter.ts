@@ -1,0 +1,3 @@
+import { Reporter } from './reports/reporter';
+
+export = Reporter;

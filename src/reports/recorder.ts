@@ -1,0 +1,118 @@
+import path from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
+import { printNow } from '../ipc/outbox';
+import type { FileReport } from '../lifecycle/report';
+import type { Attachment, Report, ReportedError, ReportedFile } from '../lifecycle/report-format';
+import type { JestResult, ProjectFile, RunEvent } from '../runner/run-events';
+import { addFlags } from '../runner/run-flags';
+import { type Clock, joinCases } from './cases';
+import { Lanes } from './lanes';
+import { totalsOf } from './outcomes';
+import type { Shard, Target } from './targets';
+import { writeReports } from './write';
+
+/** It keeps a report well below the longest string that Node and browsers can hold. */
+const ROOM_IN_MEGABYTES = 150;
+
+const round = (milliseconds: number): number => Math.round(milliseconds * 100) / 100;
+
+function describeError({ message = '', stack }: NonNullable<JestResult['testExecError']>): string {
+  const [text, trace] = [stripVTControlCharacters(message), stripVTControlCharacters(stack ?? '')];
+  return (
+    (trace.includes(text.trim()) ? trace : `${text}\n${trace}`).trim() || 'The file failed without a message.'
+  );
+}
+
+/** Gathers one run into a report. From its making on, the workers record what it needs. */
+export class Recorder {
+  readonly #startedAt = Date.now();
+  readonly #clock: Clock = (start, duration) => ({
+    start: round(start - this.#startedAt),
+    duration: round(duration),
+  });
+  readonly #lanes = new Lanes(this.#clock);
+  readonly #files: ReportedFile[] = [];
+  readonly #errors: ReportedError[] = [];
+  #room = ROOM_IN_MEGABYTES * 1024 * 1024;
+  #isComplete = false;
+  #isWritten = false;
+  /** A test that runs in band can end the process. */
+  readonly #onExit = (): void => this.write().forEach((error) => printNow(`${error}\n`));
+
+  constructor(
+    private readonly targets: readonly Target[],
+    private readonly run: { readonly rootDir: string; readonly shard?: Shard | undefined },
+  ) {
+    addFlags({ report: true, trace: true });
+    process.on('exit', this.#onExit);
+  }
+
+  handle(event: RunEvent): void {
+    if (event.type === 'result') this.add(event.file, event.result, event.report);
+    else if (event.type === 'end') this.#lanes.add(event.trace);
+    else if (event.type === 'done') {
+      this.#isComplete = event.isComplete;
+      for (const text of event.errors) this.#errors.push({ message: stripVTControlCharacters(text) });
+    }
+  }
+
+  add(file: ProjectFile, result: JestResult, { records, trace = [] }: Partial<FileReport> = {}): void {
+    const { testResults, testExecError, perfStats } = result;
+    const relative = path.relative(this.run.rootDir, file.path).replaceAll(path.sep, '/');
+    const project = file.context.config.displayName?.name;
+    const lane = records && this.#lanes.nameOf(records.process);
+    this.#lanes.add(trace, records?.process);
+    if (testExecError) this.#errors.push({ file: relative, project, message: describeError(testExecError) });
+    if (!records && testResults.length === 0) return;
+
+    const { start = 0, end = 0 } = perfStats ?? {};
+    this.#files.push({
+      path: relative,
+      project,
+      lane,
+      ...this.#clock(start || Date.now(), end - start),
+      cases: joinCases(testResults, records?.cases ?? [], this.#clock).map((each) =>
+        each.attachments.length > 0 ? { ...each, attachments: this.#admit(each.attachments) } : each,
+      ),
+      annotations: records?.annotations ?? [],
+      attachments: this.#admit(records?.attachments ?? []),
+    });
+  }
+
+  #admit(attachments: readonly Attachment[]): Attachment[] {
+    return attachments.map((attachment) => {
+      const { text, base64, ...rest } = attachment;
+      const size = text === undefined ? (base64?.length ?? 0) : JSON.stringify(text).length;
+      if (size <= this.#room) {
+        this.#room -= size;
+        return attachment;
+      }
+      const omitted = `the attachments of this run pass ${ROOM_IN_MEGABYTES} MB`;
+      printNow(
+        `Attachment "${rest.name}" is ${rest.path ? 'only linked from' : 'left out of'} the reports: ${omitted}.\n`,
+      );
+      return { ...rest, omitted };
+    });
+  }
+
+  /** Writes the reports, the first time that it is called, and returns what went wrong. */
+  write(isComplete = this.#isComplete): string[] {
+    if (this.#isWritten) return [];
+    this.#isWritten = true;
+    process.off('exit', this.#onExit);
+    const { shard } = this.run;
+    const files = this.#files.sort((a, b) => (a.path < b.path ? -1 : Number(a.path > b.path)));
+    const report: Report = {
+      version: 1,
+      startedAt: new Date(this.#startedAt).toISOString(),
+      duration: Date.now() - this.#startedAt,
+      complete: isComplete,
+      shards: shard && { indexes: [shard.shardIndex], count: shard.shardCount },
+      totals: totalsOf(files),
+      errors: this.#errors,
+      files,
+      lanes: this.#lanes.list(),
+    };
+    return writeReports(report, this.targets);
+  }
+}
