@@ -1,7 +1,7 @@
 // Types for projects that use Jest's globals through `@types/jest`. Add "fixture-preset/globals" to `types`.
 /* eslint-disable @typescript-eslint/no-namespace, @typescript-eslint/no-empty-object-type -- merged into @types/jest */
 import type * as Api from './index';
-import type { ProvidedBy } from './types/mark';
+import type { ProvidedBy } from './types/mark-list';
 import type { TestBody } from './types/test';
 
 declare global {

@@ -17,11 +17,13 @@ export type {
   RecordedWarning,
   TmpPathFactory,
 } from './types/built-ins';
-export type { FixtureContext, Fixtures, FixturesOf } from './types/context';
+export type { FixtureContext } from './types/context';
+export type { Fixtures, FixturesOf } from './types/known-fixtures';
 export type { Use } from './types/entry';
 export type { Fixture, FixtureOptions, Remote } from './types/fixture';
 export type { CollectedTest, GeneratingTest, TestInfo } from './types/hook';
-export type { CustomMark, Mark, MarkList, Marks, XfailOptions } from './types/mark';
+export type { Marks, XfailOptions } from './types/mark';
+export type { CustomMark, Mark, MarkList } from './types/mark-list';
 export type { ParamReference, ParamRow } from './types/param';
 export type {
   ContextManager,

@@ -2,7 +2,7 @@ import { AsyncResource } from 'node:async_hooks';
 import type { Circus } from '@jest/types';
 import { WarningFilters } from '../builtins/warnings';
 import { runAs } from '../definitions/running-code';
-import type { SuiteHost } from '../lifecycle/suite';
+import type { SuiteHost } from '../lifecycle/host';
 import type { InstalledApi } from '../runtime/install-api';
 import type { FileSetting } from './file-setting';
 

@@ -1,7 +1,9 @@
 import { blame } from '../container/failure';
-import type { Lease } from '../container/lease';
-import { Scope } from '../container/scope';
+import type { Realm } from '../container/instance-spec';
+import type { Lease, Limits, Requester } from '../container/lease';
+import { Scope, type Surroundings } from '../container/scope';
 import { withinLimit } from '../container/time-limit';
+import type { Lock } from '../definitions/lock';
 import type { Mark } from '../definitions/mark';
 import { EarlyEnd, type Expectation, unexpectedPass } from '../definitions/outcome';
 import type { Site } from '../definitions/site';
@@ -9,14 +11,17 @@ import { UsageError } from '../definitions/usage-error';
 import { parseWarningFilter } from '../definitions/warning-filter';
 import type { Work } from '../definitions/work';
 import type { Case } from '../planning/case';
+import type { Level } from '../planning/level';
 import { BUILT_IN_MARKS } from '../planning/mark-rules';
 import { type Conditional, MarkSet } from '../planning/mark-set';
-import { NO_RUNNING_RULES } from '../planning/running-marks';
+import type { Planner } from '../planning/planner';
+import { NO_RUNNING_RULES, type RunningRules } from '../planning/running-marks';
 import { holds } from './conditions';
 import { epochNow, type LockWait } from './history';
 import { locksOf, refuseUnlocked } from './locks';
+import type { Settings } from './settings';
 import { SubtestFailure, Subtests } from './subtests';
-import type { Suite } from './suite';
+import type { SuiteHost } from './host';
 import { type AttemptError, judge, type Verdict } from './verdict';
 import { type Progress, type Result, TestView } from './views';
 
@@ -27,6 +32,25 @@ export interface AttemptLimits {
   readonly isConcurrent: boolean;
   /** It counts from 1. */
   readonly number?: number;
+}
+
+/** What an attempt needs of its file. */
+interface AttemptSuite {
+  readonly host: SuiteHost;
+  readonly path: string;
+  readonly realm: Realm;
+  readonly settings: Settings;
+  readonly planner: Planner;
+  readonly surroundings: Surroundings;
+  readonly earlyEnds: ReadonlyMap<Case, { readonly error: unknown }>;
+  readonly isInterrupted: boolean;
+  lease(scope: Scope, requester: Requester, limits: Limits): Lease;
+  lock(locks: readonly Lock[]): Work<() => void>;
+  rulesOf(of: Case): RunningRules;
+  rulesFor(marks: MarkSet, level: Level): RunningRules;
+  reasonToSkip(of: Case): string | undefined;
+  publicResult(result: Result): Result;
+  report(error: unknown): void;
 }
 
 /** One try at one case, from its conditions to its teardown. It keeps every error and throws none. */
@@ -48,7 +72,7 @@ export class Attempt implements Progress {
   #stage: 'running' | 'after body' | 'closing' | 'over' = 'running';
 
   constructor(
-    private readonly suite: Suite,
+    private readonly suite: AttemptSuite,
     readonly of: Case,
     private readonly limits: AttemptLimits,
   ) {

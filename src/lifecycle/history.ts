@@ -1,5 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import type { Case } from '../planning/case';
+import type { SubtestRecord } from './subtests';
 import type { Result, TestView } from './views';
 
 /** Times are in milliseconds; `startedAt` counts from the epoch. */
@@ -7,10 +8,6 @@ export interface LockWait {
   readonly names: readonly string[];
   readonly startedAt: number;
   readonly duration: number;
-}
-
-export interface SubtestRecord extends Pick<Result, 'status' | 'errors'> {
-  readonly name: string;
 }
 
 export interface AttemptRecord extends Result {

@@ -4,8 +4,13 @@ import { EarlyEnd } from '../definitions/outcome';
 import { runningCode, runStep, type Step } from '../definitions/running-code';
 import { Site } from '../definitions/site';
 import { show, UsageError } from '../definitions/usage-error';
-import type { SubtestRecord } from './history';
 import type { Note } from './report';
+
+export interface SubtestRecord {
+  readonly name: string;
+  readonly status: 'passed' | 'failed' | 'skipped';
+  readonly errors: readonly unknown[];
+}
 
 export interface SubtestsOwner {
   /** Takes an error that fails the test at its end. */

@@ -1,13 +1,11 @@
-import type { AsyncResource } from 'node:async_hooks';
 import { stripVTControlCharacters } from 'node:util';
 import type { Instance } from '../container/instance';
 import { Lease, type Requester, type Limits, type InstanceStore } from '../container/lease';
 import type { InstanceSpec, Realm } from '../container/instance-spec';
-import { LateWork, type Owner, Scope, type Surroundings } from '../container/scope';
+import { LateWork, Scope, type Surroundings } from '../container/scope';
 import { isShared } from '../definitions/fixture';
 import type { Lock } from '../definitions/lock';
 import { shortPath, Site } from '../definitions/site';
-import type { WarningFilter } from '../definitions/warning-filter';
 import { wait, type Work } from '../definitions/work';
 import type { Case } from '../planning/case';
 import type { FixtureStep } from '../planning/graph';
@@ -22,36 +20,11 @@ import { callRows } from './call-rows';
 import { epochNow, History } from './history';
 import { IncrementalBlocks } from './incremental';
 import type { Registry } from './registry';
-import type { Note } from './report';
 import { Results } from './results';
 import type { Settings } from './settings';
+import type { SuiteHost } from './host';
 import { judge, type Verdict } from './verdict';
 import { placeView, type Result, TestView } from './views';
-
-/** What a suite needs from the test runner and the process around it. */
-export interface SuiteHost {
-  readonly realm: Realm;
-  readonly observer: Surroundings['observer'];
-  /** The time limit of a test that sets none. */
-  readonly defaultTimeout: number;
-  /** Whether `Suite.history` is to be filled. */
-  readonly keepsHistory?: boolean;
-  /** An error that belongs to no single test. */
-  report(error: unknown): void;
-  note(note: Note): void;
-  /** Called before a fixture is set up, so that the process knows it has something to tear down. */
-  willSetUp(timeout: number): void;
-  /** The instance of a `worker` or `session` fixture. */
-  share(spec: InstanceSpec): Work<Instance>;
-  /** Starts the set-up of a `describe` or `module` fixture, outside the test that asked. */
-  enter?: Owner['enter'];
-  /** Waits for all of the locks, and gives the function that releases them. */
-  lock(locks: readonly Lock[]): Promise<() => void>;
-  filterWarnings(
-    filters: readonly WarningFilter[],
-    isConcurrent: boolean,
-  ): { restore: () => void; context?: AsyncResource };
-}
 
 interface Open {
   tearDown(): Work;

@@ -1,4 +1,5 @@
-import type { ExpectedFailure, MarkList } from './mark';
+import type { ExpectedFailure } from './mark';
+import type { MarkList } from './mark-list';
 import type { TestNode, TestResult } from './request';
 
 /** A test as hooks see it. */

@@ -1,6 +1,6 @@
 import type { PROVIDED } from './brands';
-import type { FixtureKey, ValueOf } from './context';
-import type { Mark, MarkList } from './mark';
+import type { FixtureKey, ValueOf } from './known-fixtures';
+import type { Mark, MarkList } from './mark-list';
 
 /** How long one instance of a fixture lives. */
 export type FixtureScope = 'test' | 'describe' | 'module' | 'worker' | 'session';
