@@ -1,22 +1,6 @@
 import type { BuiltInFixtures } from './built-ins';
-import type { VALUE } from './brands';
+import type { Fixtures } from './known-fixtures';
 import type { FixtureRequest } from './request';
-
-/**
- * The fixtures that tests can ask for by name. Add a conftest's to it:
- *
- * @example
- * declare module 'fixture-preset' {
- *   interface Fixtures extends FixturesOf<typeof import('./conftest')> {}
- * }
- */
-// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- users fill it
-export interface Fixtures {}
-
-/** The values of the fixtures that a module exports, by export name. Export each under its own name. */
-export type FixturesOf<Module> = {
-  [Name in keyof Module]: Module[Name] extends { readonly [VALUE]: infer Value } ? Value : never;
-};
 
 /** The first argument of a test, hook or fixture. `Local` is what marks and `use` add; it shadows the rest. */
 export type FixtureContext<Local = unknown, Request = FixtureRequest> = Omit<
@@ -25,32 +9,3 @@ export type FixtureContext<Local = unknown, Request = FixtureRequest> = Omit<
 > &
   Omit<Fixtures, keyof Local> &
   Local & { request: Request };
-
-/** The members of both, and for a name in both, that of `Top`. Without an overlap it stays flat, however long a chain. */
-export type Overlay<Base, Top> = [keyof Base & keyof Top] extends [never]
-  ? Base & Top
-  : Omit<Base, keyof Top> & Top;
-
-/** A known fixture's name, which editors complete, or any other. */
-export type FixtureName = keyof Fixtures | keyof BuiltInFixtures | (string & NonNullable<unknown>);
-
-/** A fixture, by name or by handle. */
-export type FixtureKey = FixtureName | { readonly name: string; readonly [VALUE]: unknown };
-
-/** The value of the fixture that a name or handle stands for. */
-export type ValueOf<Key> = Key extends { readonly [VALUE]: infer Value }
-  ? Value
-  : Key extends keyof Fixtures
-    ? Fixtures[Key]
-    : Key extends keyof BuiltInFixtures
-      ? BuiltInFixtures[Key]
-      : unknown;
-
-/** The names and values that the handles among `Keys` add. */
-export type HandlesIn<Keys extends readonly unknown[]> = {
-  [
-    Key in Keys[number] as Key extends { readonly name: infer Name extends string; readonly [VALUE]: unknown }
-      ? Name
-      : never
-  ]: ValueOf<Key>;
-};

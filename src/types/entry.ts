@@ -1,5 +1,6 @@
 // Playwright's and Vitest's form of `test.extend`.
-import type { FixtureContext, Overlay } from './context';
+import type { FixtureContext } from './context';
+import type { Overlay } from './known-fixtures';
 import type { FixtureLock, InScope } from './fixture';
 import type { FixtureScope, TestResult } from './request';
 

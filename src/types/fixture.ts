@@ -1,6 +1,7 @@
 import type { PROVIDED, VALUE } from './brands';
-import type { FixtureContext, FixtureKey, HandlesIn, Overlay } from './context';
-import type { Mark } from './mark';
+import type { FixtureContext } from './context';
+import type { FixtureKey, HandlesIn, Overlay } from './known-fixtures';
+import type { Mark } from './mark-list';
 import type { Ids, Resolved, Rows } from './param';
 import type { FixtureRequest, FixtureScope } from './request';
 

@@ -1,6 +1,7 @@
 import type { AnyValue, REFERENCE, ROW, VALUE } from './brands';
-import type { FixtureContext, FixtureKey, ValueOf } from './context';
-import type { MarkList } from './mark';
+import type { FixtureContext } from './context';
+import type { FixtureKey, ValueOf } from './known-fixtures';
+import type { MarkList } from './mark-list';
 
 /** A row with an id or marks, from {@link param}. */
 export interface ParamRow<Value> {

@@ -1,8 +1,9 @@
 import type { OWN } from './brands';
-import type { FixtureContext, FixtureKey, HandlesIn, Overlay } from './context';
+import type { FixtureContext } from './context';
+import type { FixtureKey, HandlesIn, Overlay } from './known-fixtures';
 import type { Entries, InferredEntries, ValuesOfEntries } from './entry';
 import type { AnyOptions, Fixture, FixtureOptions, InScope, Made } from './fixture';
-import type { MarkList, ProvidedBy } from './mark';
+import type { MarkList, ProvidedBy } from './mark-list';
 import type { Resolved } from './param';
 import type { FixtureRequest, FixtureScope } from './request';
 
