@@ -4,11 +4,18 @@ const path = require('node:path');
 
 const root = path.resolve(__dirname, '..');
 fs.rmSync(path.join(root, 'dist'), { recursive: true, force: true });
-const { status } = spawnSync(process.execPath, [require.resolve('typescript/bin/tsc')], {
-  cwd: root,
-  stdio: 'inherit',
-});
-if (status !== 0) process.exit(status ?? 1);
+// The HTML report's page is a project of its own, since it has a browser's globals and none of Node's.
+for (const project of ['.', 'src/reports/page']) {
+  const { status } = spawnSync(process.execPath, [require.resolve('typescript/bin/tsc'), '-p', project], {
+    cwd: root,
+    stdio: 'inherit',
+  });
+  if (status !== 0) process.exit(status ?? 1);
+}
+fs.copyFileSync(
+  path.join(root, 'src/reports/page/style.css'),
+  path.join(root, 'dist/reports/page/style.css'),
+);
 fs.chmodSync(path.join(root, 'dist/cli/main.js'), 0o755);
 
 // A configuration that was copied from `jest --showConfig` names these files under `dist/jest`.

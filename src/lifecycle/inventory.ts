@@ -1,10 +1,12 @@
 import { Lease, type InstanceStore } from '../container/lease';
 import { Scope } from '../container/scope';
 import { type Definition, isShared } from '../definitions/fixture';
+import type { Mark } from '../definitions/mark';
 import { show } from '../definitions/usage-error';
 import type { Work } from '../definitions/work';
 import { type Case, paramsOf } from '../planning/case';
 import type { Level } from '../planning/level';
+import { RUNNING_MARKS } from '../planning/running-marks';
 import { markLabel } from '../planning/selection';
 import type { CaseEntry, FixtureEntry, Inventory, TraceEvent } from './report';
 import type { Suite } from './suite';
@@ -62,7 +64,10 @@ export function takeInventory(
     ...registry.builtIns.definitions.map((each) => [each, registry.builtIns] as const),
     ...registry.homes,
   ];
-  const used = new Set(cases.flatMap(({ marks }) => marks.closest.map(({ name }) => name)));
+  const isBuiltIn = (mark: Mark): boolean => RUNNING_MARKS.get(mark.name)?.fits(mark) === true;
+  const used = new Set(
+    cases.flatMap(({ marks }) => marks.closest.flatMap((mark) => (isBuiltIn(mark) ? [] : mark.name))),
+  );
   const declared = Array.from(registry.rules.declared.values(), ({ name, description, implies, site }) => ({
     name,
     description,
