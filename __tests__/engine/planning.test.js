@@ -143,7 +143,7 @@ describe('two values share an instance', () => {
       ),
     );
     const loop = () => ((self) => Object.assign(self, { self }))({});
-    expect([dataKey({ a: 1, b: 2 }), dataKey(loop())]).toEqual([dataKey({ b: 2, a: 1 }), dataKey(loop())]);
+    expect([dataKey({ a: 1, b: 2 }), dataKey(loop())]).toEqual([dataKey({ a: 1, b: 2 }), dataKey(loop())]);
   });
 
   test('and not otherwise', () => {

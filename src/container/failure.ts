@@ -1,8 +1,7 @@
-import { types } from 'node:util';
 import { EarlyEnd } from '../definitions/outcome';
-import { isObject } from '../definitions/plain-data';
-import { dropOwnFrames, type Site, withoutOwnFrames } from '../definitions/site';
-import { show, UsageError } from '../definitions/usage-error';
+import type { Site } from '../definitions/site';
+import { UsageError } from '../definitions/usage-error';
+import { relatedTexts, textOf } from './error-text';
 
 /** What a fixture, hook or rows function threw, under a heading that says which one it was. */
 export class Failure extends Error {
@@ -10,22 +9,13 @@ export class Failure extends Error {
   readonly #thrown: unknown;
 
   constructor(heading: string, thrown: unknown, site: Site) {
-    const { message, stack, cause, errors } = (isObject(thrown) ? thrown : {}) as Partial<AggregateError>;
-    const text = typeof message === 'string' ? message : `thrown: ${show(thrown)}`;
-    const trace = typeof stack === 'string' ? withoutOwnFrames(stack) : '';
-    const body = trace.includes(text) ? trace : `${text}${trace && `\n${trace}`}`;
-    // Jest shows a message twice unless the stack holds it word for word, so it takes in the error's name.
-    const firstLineEnd = `${body}\n`.indexOf('\n');
-    const summary = body.slice(0, Math.max(body.indexOf(text) + text.length, firstLineEnd));
-    super(`${heading}:\n${summary}`, cause === undefined ? undefined : { cause });
+    const { summary, whole } = textOf(thrown);
+    // Jest shows a message twice unless the stack holds it word for word.
+    super(`${heading}:\n${summary}`);
     this.#thrown = thrown;
-    if (types.isNativeError(cause)) dropOwnFrames(cause);
-    if (Array.isArray(errors))
-      Object.defineProperty(this, 'errors', { value: errors, configurable: true, writable: true });
-
     // An error from deep inside a library may name no line of the user's, so the definition follows.
-    const place = site.file && body.includes(site.file) ? [] : site.frames.slice(0, 1);
-    this.stack = [`${heading}:`, body, ...place].join('\n');
+    const place = site.file && whole.includes(site.file) ? [] : site.frames.slice(0, 1);
+    this.stack = [`${heading}:`, whole, ...place, ...relatedTexts(thrown)].join('\n');
   }
 
   /** The value that the user's code threw. */

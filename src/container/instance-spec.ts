@@ -1,6 +1,7 @@
 import type { Definition, Dependency } from '../definitions/fixture';
 import type { Work } from '../definitions/work';
 import type { Instance } from './instance';
+import type { Read } from './reads';
 
 /** The constructors of the sandbox that a value is for, so that `instanceof` and `toStrictEqual` hold there. */
 export type Realm = Pick<
@@ -23,6 +24,8 @@ export interface ReadyValue {
   readonly key: string;
   /** The instances that must outlive whatever is built from it. */
   readonly sources: readonly Instance[];
+  /** What it has asked for through `request.get`. */
+  readonly reads?: readonly Read[] | undefined;
   valueIn(realm: Realm): unknown;
 }
 
@@ -58,12 +61,16 @@ export interface InstanceSpec {
   /** Whether a set-up that failed earlier is to be tried again. */
   readonly retry: boolean;
   /** `request.get`. */
-  get(dependency: Dependency): Work<ReadyValue>;
+  get(dependency: Dependency, asker: Instance): Work<ReadyValue>;
+  /** Whether the requester would read at run time what an instance with the same key has read. */
+  suits?(instance: Instance): boolean;
+  /** The fixtures whose teardowns have led to this set-up, if any have. */
+  readonly forTeardownOf?: readonly Definition[] | undefined;
   /** Stands in for the definition's function, where the real instance is elsewhere or is not to be made. */
   readonly standIn?: (() => Work<(realm: Realm) => unknown>) | undefined;
 }
 
-/** Two orders for one definition share an instance if their keys are equal. */
+/** Two specs of one definition may share an instance only if their keys are equal. */
 export function keyOf({ inputs, param, options }: InstanceSpec): string {
   let key = `${param?.key ?? ''}|${options?.key ?? ''}`;
   for (const [name, input] of inputs) key += `|${name}=${input.key}`;

@@ -1,15 +1,19 @@
 import { AsyncResource } from 'node:async_hooks';
 import { performance } from 'node:perf_hooks';
+import { types } from 'node:util';
 import { closeGenerator, disposerOf, isGenerator, openGenerator } from '../definitions/context-manager';
 import type { Dependency } from '../definitions/fixture';
 import { EarlyEnd } from '../definitions/outcome';
-import { isObject } from '../definitions/plain-data';
+import { Reference } from '../definitions/param';
 import { UsageError } from '../definitions/usage-error';
 import { isThenable, perform, wait, type Work } from '../definitions/work';
 import { buildArguments } from './arguments';
 import { blame, Failure } from './failure';
+import { HandedValues } from './handed-values';
 import type { ReadyValue, InstanceSpec, Realm } from './instance-spec';
+import type { Read } from './reads';
 import { Request } from './request';
+import { runningLease } from './running-lease';
 import type { Scope } from './scope';
 import { atMost, limited, TimeoutError } from './time-limit';
 
@@ -32,7 +36,8 @@ type SetUpState =
 /** A teardown may be asked for, and even end, before the set-up has. */
 type State =
   | SetUpState
-  | { readonly name: 'closing'; setUp: SetUpState; done?: Promise<void> | undefined }
+  /** It is `closing` while its dependants go down, and `unwinding` while its own teardowns run. */
+  | { name: 'closing' | 'unwinding'; setUp: SetUpState; done?: Promise<void> | undefined }
   | { readonly name: 'closed'; setUp: SetUpState };
 
 const SETTING_UP: SetUpState = { name: 'setting-up' };
@@ -45,10 +50,7 @@ export class Instance implements ReadyValue {
   readonly id = ++lastId;
   /** The async context in which `request.provide` was called. */
   context: AsyncResource | undefined;
-  /** How many running tests hold it. */
-  users = 0;
-  /** What it asked for through `request.get`. */
-  asked: Dependency[] | undefined;
+  reads: Read[] | undefined;
 
   #state: State = SETTING_UP;
   #value: unknown;
@@ -58,8 +60,11 @@ export class Instance implements ReadyValue {
   #home: AsyncResource | undefined;
   #parents: Instance[] | undefined;
   #dependants: Set<Instance> | undefined;
-  /** Values that it was given or has adopted, and so must not dispose on returning them. */
-  #foreign: Set<unknown> | undefined;
+  /** The leases that hold it, oldest first, each with its way to answer `request.get` if it has one. */
+  #holders: Map<object, InstanceSpec['get'] | undefined> | undefined;
+  #latestGet: InstanceSpec['get'] | undefined;
+  /** Only while a function that may return a disposable is running. */
+  #handed: HandedValues | undefined;
   #request: Request | undefined;
   #controller: AbortController | undefined;
   #abortReason: Error | undefined;
@@ -94,6 +99,25 @@ export class Instance implements ReadyValue {
   /** Whether its teardown has begun or ended. */
   get isGoing(): boolean {
     return 'setUp' in this.#state;
+  }
+
+  /** Whether its own teardowns have begun, so that its value is of no more use. */
+  get isDown(): boolean {
+    return this.#state.name === 'unwinding' || this.#state.name === 'closed';
+  }
+
+  get isSettingUp(): boolean {
+    return this.#setUp.name === 'setting-up' || this.#setUp.name === 'timed-out';
+  }
+
+  /** Whether a lease holds it, or anything that is built from it. */
+  get isInUse(): boolean {
+    return [this, ...this.#allDependants()].some((each) => each.#holders?.size);
+  }
+
+  /** Whether its function can read anything at run time. */
+  get hasRequest(): boolean {
+    return this.#request !== undefined;
   }
 
   /** Whether it is being set up or torn down. */
@@ -149,6 +173,15 @@ export class Instance implements ReadyValue {
     else controller?.abort(reason);
   }
 
+  hold(lease: object, get: InstanceSpec['get'] | undefined): void {
+    (this.#holders ??= new Map()).set(lease, get);
+    this.#latestGet = get ?? this.#latestGet;
+  }
+
+  release(lease: object): void {
+    this.#holders?.delete(lease);
+  }
+
   // ---- Set-up
 
   /** Never throws: the outcome is in `failure`, at once or when `pending` resolves. */
@@ -159,6 +192,7 @@ export class Instance implements ReadyValue {
       const failure = thrown && { error: blame(`Set-up of ${this.#subject} failed`, thrown.error, site) };
       if (!failure) this.#setUp = READY;
       else this.#setUp = late ? { name: 'timed-out', failure, late } : { name: 'failed', failure };
+      if (!late) this.#handed = undefined;
       this.scope.completed(this, started);
     };
     let outcome: void | Promise<void>;
@@ -195,30 +229,46 @@ export class Instance implements ReadyValue {
     if (standIn ?? !definition.fn) return;
 
     const args = buildArguments(definition.dependencies, inputs, this, realm, `Fixture "${name}"`);
+    const handed = types.isGeneratorFunction(definition.fn) ? undefined : this.#noteHanded();
     const result = definition.fn?.call(undefined, args);
     if (isGenerator(result)) {
       const subject = `Fixture "${name}"`;
       const { value } = yield* openGenerator(result, subject, definition.site);
-      this.#value = value;
       this.#teardowns.push(() => perform(closeGenerator(result, subject, definition.site)));
-      return;
+      return this.#take(value);
     }
     const value = isThenable(result) ? yield result : result;
     if (this.context) return;
-    this.#value = value;
+    this.#take(value);
     const dispose = disposerOf(value);
-    if (dispose && !this.#wasHanded(value)) this.#teardowns.push(dispose);
+    if (dispose && !handed?.has(value)) this.#teardowns.push(dispose);
   }
 
-  #wasHanded(value: unknown): boolean {
-    const { inputs, param } = this.spec;
+  #take(value: unknown): void {
+    if (value instanceof Reference) {
+      const remedy = value.args
+        ? 'Call the function'
+        : 'Name that fixture as a dependency, or use request.get()';
+      throw new UsageError(
+        `The value of ${this.#subject} is param.${value.args ? 'call' : 'fixture'}(${value.label}), which only ` +
+          `works in rows and options. ${remedy}.`,
+        value.site,
+      );
+    }
+    this.#value = value;
+  }
+
+  #noteHanded(): HandedValues | undefined {
+    const { inputs, param, definition, options } = this.spec;
     const { realm } = this.scope;
-    const isIt = (ready: ReadyValue | undefined): boolean => ready?.valueIn(realm) === value;
-    return (
-      this.#foreign?.has(value) === true ||
-      [...inputs.values(), param].some(isIt) ||
-      Object.values(this.request.options).includes(value)
-    );
+    if (inputs.size === 0 && !this.#request) return undefined;
+    const handed = (this.#handed = new HandedValues());
+    for (const input of inputs.values()) handed.add(input.valueIn(realm));
+    handed.add(param?.valueIn(realm));
+    if (this.#request && (options ?? definition.defaults)) {
+      for (const option of Object.values(this.#request.options)) handed.add(option);
+    }
+    return handed;
   }
 
   /** Gives up waiting. Whatever the set-up goes on to acquire is still torn down. */
@@ -244,7 +294,7 @@ export class Instance implements ReadyValue {
         'request.provide() hands over the value of a fixture, once, while that is being set up.',
       );
     }
-    this.#value = value;
+    this.#take(value);
     this.context = new AsyncResource('fixture-preset');
     this.#handOver?.();
     return new Promise((release) => {
@@ -280,15 +330,31 @@ export class Instance implements ReadyValue {
 
   /** Notes a value whose teardown is seen to. */
   note(value: unknown): unknown {
-    if (isObject(value)) (this.#foreign ??= new Set()).add(value);
+    this.#handed?.add(value);
     return value;
   }
 
   *get(dependency: Dependency): Work<unknown> {
-    const ready = yield* this.spec.get(dependency);
-    if (!this.asked?.some(({ name }) => name === dependency.name)) (this.asked ??= []).push(dependency);
-    this.#dependOn(ready);
+    const ready = yield* this.#getter()(dependency, this);
+    this.goDownBefore(ready);
     return this.note(ready.valueIn(this.scope.realm));
+  }
+
+  /** Once it is set up, it gets what the test that is using it would get. */
+  #getter(): InstanceSpec['get'] {
+    const holders = this.isSettingUp ? undefined : this.#holders;
+    const ofHolder =
+      holders && (holders.get(runningLease() ?? this) ?? [...holders.values()].at(-1) ?? this.#latestGet);
+    return ofHolder ?? ((dependency): Work<ReadyValue> => this.spec.get(dependency, this));
+  }
+
+  /** Where two instances have each got the other, the first to ask goes down first. */
+  goDownBefore(ready: ReadyValue): void {
+    if (this.#state.name === 'closed') return;
+    for (const source of ready.sources) {
+      if (source !== this && !source.#dependants?.has(this) && !this.#allDependants().includes(source))
+        this.#dependOn(source);
+    }
   }
 
   #dependOn(ready: ReadyValue): void {
@@ -296,6 +362,25 @@ export class Instance implements ReadyValue {
       (parent.#dependants ??= new Set()).add(this);
       (this.#parents ??= []).push(parent);
     }
+  }
+
+  /** Direct or not, each before what it depends on, and otherwise the latest first. A chain may be too long to recurse. */
+  #allDependants(): Instance[] {
+    const ordered: Instance[] = [];
+    if (!this.#dependants?.size) return ordered;
+    const seen = new Set<Instance>([this]);
+    const path: [Instance, Instance[]][] = [[this, [...this.#dependants]]];
+    for (let top = path.at(-1); top; top = path.at(-1)) {
+      const next = top[1].pop();
+      if (!next) {
+        path.pop();
+        if (top[0] !== this) ordered.push(top[0]);
+      } else if (!seen.has(next)) {
+        seen.add(next);
+        path.push([next, [...(next.#dependants ?? [])]]);
+      }
+    }
+    return ordered;
   }
 
   // ---- Teardown
@@ -306,7 +391,7 @@ export class Instance implements ReadyValue {
       const closing: State = (this.#state = { name: 'closing', setUp: this.#state });
       closing.done = perform(this.#close()) ?? undefined;
     }
-    if (this.#state.name === 'closing' && this.#state.done) yield this.#state.done;
+    if ('done' in this.#state && this.#state.done) yield this.#state.done;
   }
 
   *#close(): Work {
@@ -316,14 +401,26 @@ export class Instance implements ReadyValue {
     }
     const setUp = this.#setUp;
     if (setUp.name === 'timed-out') yield atMost(setUp.late, LATE_SET_UP_GRACE);
-    if (this.#dependants?.size) {
-      for (const dependant of [...this.#dependants].reverse()) yield* dependant.close();
-    }
+    if (this.#dependants?.size) yield* this.#closeDependants();
+    if (this.#state.name === 'closing') this.#state.name = 'unwinding';
     const started = this.scope.observer ? performance.now() : 0;
     yield* this.#unwind();
     this.#state = { name: 'closed', setUp: this.#setUp };
     for (const parent of this.#parents ?? []) parent.#dependants?.delete(this);
+    this.#latestGet = undefined;
     this.scope.removed(this, started);
+  }
+
+  /** A teardown may add dependants, through `request.get`. */
+  *#closeDependants(): Work {
+    const closed = new Set<Instance>();
+    for (let left = this.#allDependants(); left.length > 0;) {
+      for (const dependant of left) {
+        closed.add(dependant);
+        yield* dependant.close();
+      }
+      left = this.#allDependants().filter((dependant) => !closed.has(dependant));
+    }
   }
 
   *#unwind(): Work {

@@ -1,18 +1,28 @@
 import type { AsyncResource } from 'node:async_hooks';
-import { createDefinition, type Dependency } from '../definitions/fixture';
+import { createDefinition, type Definition, type Dependency, isShared } from '../definitions/fixture';
 import { dataKey } from '../definitions/plain-data';
 import type { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import type { Work } from '../definitions/work';
 import { type Choice, findChoice } from '../planning/case';
-import { type FixtureStep, type Graph, inOrder, type ParameterStep, type Step } from '../planning/graph';
+import {
+  type FixtureStep,
+  type Graph,
+  inOrder,
+  type MarkedStep,
+  type ParameterStep,
+  type Step,
+} from '../planning/graph';
 import type { MarkSet } from '../planning/mark-set';
+import { markOptions } from '../planning/step-key';
 import { buildArguments } from './arguments';
 import { overlayOptions } from './fixture-options';
 import { Instance } from './instance';
 import { type ReadyValue, DataValue, type InstanceSpec } from './instance-spec';
+import { type Counterpart, LookUps, type Read } from './reads';
 import { resolveReferences } from './references';
-import type { Scope } from './scope';
+import { runInLease, stopFollowing } from './running-lease';
+import { alreadyDown, type Scope } from './scope';
 
 /** Where instances live. */
 export interface InstanceStore {
@@ -48,6 +58,9 @@ function* blank(): Work<() => undefined> {
   return () => undefined;
 }
 
+/** Data whose references have been replaced. */
+class ResolvedValue extends DataValue {}
+
 function constantOf({ definition: { constant } }: FixtureStep): ReadyValue | undefined {
   return constant && new DataValue(constant.value, () => dataKey(constant.value));
 }
@@ -60,7 +73,11 @@ export class Lease {
   readonly #borrowed: Instance[] = [];
   #entered: Set<Instance> | undefined;
   #own: Instance | undefined;
+  #lookUps: LookUps | undefined;
+  /** Whether wide instances can tell its code from that of other leases. */
+  #isFollowed = false;
   #ended = false;
+  #forTeardownOf: readonly Definition[] | undefined;
 
   constructor(
     private readonly store: InstanceStore,
@@ -75,7 +92,7 @@ export class Lease {
     if (!this.#own) {
       const { site, timeout } = this.limits;
       const definition = createDefinition('', {}, () => undefined, site);
-      const get = (dependency: Dependency): Work<ReadyValue> => this.get(dependency, NOBODY);
+      const get: InstanceSpec['get'] = (dependency, asker) => this.get(dependency, NOBODY, asker);
       this.#own = this.scope.create({
         name: '',
         definition,
@@ -98,8 +115,14 @@ export class Lease {
       if (!ready) {
         if (step.kind === 'fixture')
           ready = constantOf(step) ?? this.#startOwn(step, askers) ?? (yield* this.#borrow(step, askers));
+        else if (step.kind === 'marked')
+          ready = yield* this.#resolve(markOptions(this.requester.marks, step.name), step);
         else ready = yield* this.#parameter(step as ParameterStep);
+        // Another `request.get` may have come first while this one waited.
+        ready = this.#ready.get(step) ?? ready;
         this.#ready.set(step, ready);
+        // A condition may have asked for `request` before the fixtures were there.
+        if (askers.length === 0) this.#own?.goDownBefore(ready);
       }
       if (!(ready instanceof Instance)) continue;
       if (ready.pending) yield ready.pending;
@@ -118,16 +141,61 @@ export class Lease {
     yield* this.acquire(steps.filter((step) => needed.has(step)));
   }
 
-  /** `request.get`. */
-  *get(dependency: Dependency, askers: readonly FixtureStep[]): Work<ReadyValue> {
-    const step = this.requester.graph.lookUp(dependency, askers);
+  /** `request.get`. The last of `askers` is the step of `asker`, and the others were waiting for its set-up. */
+  *get(dependency: Dependency, askers: readonly FixtureStep[], asker?: Instance): Work<ReadyValue> {
+    if (!this.#ended) return yield* this.#get(dependency, askers, asker);
+    // A wide fixture may ask long after the test that used it, whose instances may be gone by now.
+    const afterwards = new Lease(this.store, this.scope, this.requester, { ...this.limits, retry: false });
+    afterwards.#ended = true;
+    if (asker?.isGoing)
+      afterwards.#forTeardownOf = [...(asker.spec.forTeardownOf ?? []), asker.spec.definition];
+    return yield* afterwards.#get(dependency, askers, asker);
+  }
+
+  *#get(
+    dependency: Dependency,
+    askers: readonly FixtureStep[],
+    asker: Instance | undefined,
+  ): Work<ReadyValue> {
+    const isLate = asker?.isSettingUp === false;
+    const { step, steps, key } = this.#names.find(dependency, isLate ? askers.slice(-1) : askers, isLate);
+    const read: Read = { dependency, isLate, key, values: [] };
+    const isRepeat = (other: Read): boolean =>
+      other.key === key && other.isLate === isLate && other.dependency.name === dependency.name;
+    if (asker && !asker.reads?.some(isRepeat)) (asker.reads ??= []).push(read);
     if (step.problem) throw step.problem(this.requester.subject, this.limits.site);
-    const steps = inOrder([step]);
     if (!this.#ended) for (const each of steps) this.limits.checkLate?.(each);
-    // A wide fixture may ask long after the test that set it up, whose instances may be gone by now.
-    if (this.#ended) for (const each of steps) this.#ready.delete(each);
-    yield* this.acquire(steps, askers);
+    for (const each of this.#ready.has(step) ? [step] : steps) {
+      const ready = this.#ready.get(each);
+      if (ready instanceof Instance && ready.isDown && !ready.failure)
+        throw alreadyDown(each.name, ready.spec.definition, dependency.site);
+    }
+    try {
+      yield* this.acquire(steps, isLate ? NOBODY : askers);
+    } finally {
+      read.values = steps.map((each) => this.#ready.get(each));
+    }
     return this.#ready.get(step) as ReadyValue;
+  }
+
+  get #names(): LookUps {
+    return (this.#lookUps ??= new LookUps(this.requester));
+  }
+
+  /**
+   * Gives a test of whether another requester, whose graph has the same `stepsKey`, would read at run time what
+   * this one's fixtures and `request` have read.
+   */
+  readsSoFar(): (other: Requester) => boolean {
+    const own = this.#own && { value: this.#own, step: undefined, askers: NOBODY };
+    const values = this.requester.graph.steps.map((step) => this.#ready.get(step));
+    return (other) => {
+      const from = values.flatMap((value, at): Counterpart[] =>
+        value?.reads ? [{ value, step: other.graph.steps[at], askers: NOBODY }] : [],
+      );
+      if (own) from.push(own);
+      return from.length === 0 || new LookUps(other).repeat(from) !== undefined;
+    };
   }
 
   /** The value of one of the graph's roots, if it has been set up. */
@@ -157,15 +225,23 @@ export class Lease {
     }
   }
 
+  /** Whether `within` makes a difference. */
+  get hasContext(): boolean {
+    return this.context !== undefined || this.#isFollowed;
+  }
+
   /** Calls `fn` in the async context that the fixtures provide. */
   within<T>(fn: () => T): T {
-    return this.context ? this.context.runInAsyncScope(fn) : fn();
+    const call = this.#isFollowed ? (): T => runInLease(this, fn) : fn;
+    return this.context ? this.context.runInAsyncScope(call) : call();
   }
 
   /** Lets go of wider instances and of all values. The own scope is its owner's to close. */
   end(): void {
     this.#ended = true;
-    for (const instance of this.#borrowed.splice(0)) instance.users--;
+    for (const instance of this.#borrowed.splice(0)) instance.release(this);
+    if (this.#isFollowed) stopFollowing(this);
+    this.#isFollowed = false;
     this.#ready.clear();
     this.context = this.#own = this.#entered = undefined;
   }
@@ -182,7 +258,7 @@ export class Lease {
       );
     }
     const instance = this.scope.create(spec);
-    if (this.context) this.context.runInAsyncScope(() => instance.start());
+    if (this.hasContext) this.within(() => instance.start());
     else instance.start();
     return instance;
   }
@@ -192,11 +268,53 @@ export class Lease {
     const obtaining = this.store.obtain(step, spec);
     if (!obtaining) return this.#start(spec);
     const instance = yield* obtaining;
-    if (!this.#ended) {
-      instance.users++;
-      this.#borrowed.push(instance);
-    }
+    this.#hold(step, instance);
     return instance;
+  }
+
+  #hold(step: FixtureStep, instance: Instance): void {
+    if (this.#ended) return;
+    // No one test has a say in what an instance gets that outlives the file.
+    const answers = instance.hasRequest && !isShared(step.definition);
+    instance.hold(
+      this,
+      answers ? (dependency, asker): Work<ReadyValue> => this.get(dependency, [step], asker) : undefined,
+    );
+    this.#borrowed.push(instance);
+    if (answers && this.scope.isConcurrent) this.#isFollowed = true;
+  }
+
+  /** If this lease would read what an instance has read, it takes over those values, so that it has one of each. */
+  #suits(instance: Instance, step: FixtureStep, askers: readonly FixtureStep[]): boolean {
+    if (!instance.reads) return true;
+    const values = this.#names.repeat([{ value: instance, step, askers }]);
+    if (!values) return false;
+    for (const [needed, value] of values) {
+      const present = needed === step ? instance : this.#ready.get(needed);
+      if (present && present.key !== value.key) return false;
+      if (value.sources.some((source) => (this.#forTeardownOf ? source.isDown : source.isGoing)))
+        return false;
+      if (this.limits.retry && value instanceof Instance && value.failure) return false;
+      if (!this.#mayHave(needed)) return false;
+    }
+    for (const [needed, value] of values) {
+      if (needed === step || this.#ready.has(needed)) continue;
+      // The requester's own copy of plain data is as good, and is the one that it expects.
+      if (value instanceof Instance) this.#hold(needed as FixtureStep, value);
+      else if (!(value instanceof ResolvedValue)) continue;
+      this.#ready.set(needed, value);
+    }
+    return true;
+  }
+
+  #mayHave(step: Step): boolean {
+    try {
+      if (!this.#ended) this.limits.checkLate?.(step);
+      return true;
+    } catch {
+      // A new set-up meets the same error, and reports it as its own.
+      return false;
+    }
   }
 
   #spec(step: FixtureStep, askers: readonly FixtureStep[]): InstanceSpec {
@@ -220,12 +338,20 @@ export class Lease {
       inputs,
       param: step.param && readyFor(step.param),
       row: choice && { id: choice.row.id, index: isOwnRow ? choice.row.index : undefined },
-      options: overlayOptions(step, marks, parameters, this.scope.realm),
+      options: overlayOptions(step, {
+        chain: (this.#lookUps ?? this.requester.graph).chainOf(name),
+        marks,
+        resolved: step.marked && readyFor(step.marked),
+        parameters,
+        realm: this.scope.realm,
+      }),
       timeout:
         definition.timeout ??
         Math.max(this.limits.timeout, (definition.scope !== 'test' && this.limits.wideTimeout) || 0),
       retry: this.limits.retry,
-      get: (dependency) => this.get(dependency, [...askers, step]),
+      get: (dependency, asker) => this.get(dependency, [...askers, step], asker),
+      suits: (instance) => this.#suits(instance, step, askers),
+      forTeardownOf: this.#forTeardownOf,
       standIn: this.store.isDry ? blank : undefined,
     };
   }
@@ -243,16 +369,20 @@ export class Lease {
     }
     const { row } = found[0];
     const given = row.values[found[1]];
-    if (!row.hasReferences) return new DataValue(given, () => dataKey(given));
+    return row.hasReferences ? yield* this.#resolve(given, step) : new DataValue(given, () => dataKey(given));
+  }
 
+  *#resolve(given: unknown, step: ParameterStep | MarkedStep): Work<ReadyValue> {
     const inputs = step.needs.map((needed) => this.#ready.get(needed) as ReadyValue);
     const valueOf = (name: string): unknown =>
       this.#ready.get(step.inputs.get(name) as Step)?.valueIn(this.scope.realm);
-    const { value } = this.store.isDry
-      ? { value: undefined }
+    const { value, results } = this.store.isDry
+      ? { value: undefined, results: [] }
       : yield* resolveReferences(given, valueOf, this.limits.timeout);
-    const keyOf = (): string => [dataKey(given), ...inputs.map(({ key }) => key)].join();
-    return new DataValue(
+    // A call may give something else each time, and a wide fixture must have what the test has.
+    const keyOf = (): string =>
+      [dataKey(given), ...inputs.map(({ key }) => key), ...results.map(dataKey)].join();
+    return new ResolvedValue(
       value,
       keyOf,
       inputs.flatMap(({ sources }) => sources),

@@ -1,8 +1,9 @@
 import { types } from 'node:util';
 import { partsOf, Reference, referencesIn } from '../definitions/param';
-import { isObject, put } from '../definitions/plain-data';
+import { isObject } from '../definitions/plain-data';
 import { show, UsageError } from '../definitions/usage-error';
 import { wait, type Work } from '../definitions/work';
+import { copyData } from './copy-data';
 import { blame } from './failure';
 import { withinLimit } from './time-limit';
 
@@ -24,24 +25,11 @@ function containersOfReferences(root: unknown): Set<object> {
 
 function substitute(root: unknown, values: ReadonlyMap<Reference, unknown>): unknown {
   const affected = containersOfReferences(root);
-  const copies = new Map<object, object>();
-  const copy = (value: unknown): unknown => {
-    if (value instanceof Reference) return values.get(value);
-    if (!isObject(value) || !affected.has(value)) return value;
-    if (copies.has(value)) return copies.get(value);
-    const isBuiltIn = Array.isArray(value) || types.isMap(value) || types.isSet(value);
-    const result = isBuiltIn
-      ? new (value.constructor as new () => object)()
-      : (Object.create(Object.getPrototypeOf(value) as object | null) as object);
-    copies.set(value, result);
-    if (types.isMap(value))
-      for (const [key, part] of value) (result as Map<unknown, unknown>).set(copy(key), copy(part));
-    else if (types.isSet(value)) for (const part of value) (result as Set<unknown>).add(copy(part));
-    else if (Array.isArray(value)) for (const part of value) (result as unknown[]).push(copy(part));
-    else for (const key of Reflect.ownKeys(value)) put(result, key, copy(Reflect.get(value, key)));
-    return result;
-  };
-  return copy(root);
+  return copyData(
+    root,
+    (container) => affected.has(container) && !(container instanceof Reference),
+    (leaf) => (leaf instanceof Reference ? values.get(leaf) : leaf),
+  );
 }
 
 /** Follows a reference's path, and gives the value with the object it was read from. */
@@ -60,12 +48,12 @@ function follow(reference: Reference, start: unknown): { value: unknown; holder:
   return found;
 }
 
-/** A parameter's value, with what its references stand for in their place. Boxed, as it may be a thenable. */
+/** A value with what its references stand for in their place, and what its calls gave. */
 export function* resolveReferences(
   root: unknown,
   valueOf: (name: string) => unknown,
   limit: number,
-): Work<{ value: unknown }> {
+): Work<{ value: unknown; results: unknown[] }> {
   const values = new Map<Reference, unknown>();
   for (const reference of referencesIn(root)) {
     const { dependency, fn, args, label, site } = reference;
@@ -91,5 +79,6 @@ export function* resolveReferences(
       throw blame(`param.call(${label}) at ${String(site)} failed`, error, site);
     }
   }
-  return { value: substitute(root, values) };
+  const results = [...values].filter(([{ args }]) => args).map(([, result]) => result);
+  return { value: substitute(root, values), results };
 }

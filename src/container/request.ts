@@ -4,6 +4,7 @@ import { put } from '../definitions/plain-data';
 import { Site } from '../definitions/site';
 import { show, UsageError } from '../definitions/usage-error';
 import { isThenable, perform } from '../definitions/work';
+import { copyDefaults } from './copy-data';
 import type { Instance } from './instance';
 
 /** The `request` that users see. Its methods are bound, so it can be destructured. */
@@ -32,7 +33,7 @@ export class Request {
       const { spec, scope } = this.#instance;
       this.#options = new scope.realm.Object() as Record<string, unknown>;
       const merged = {
-        ...spec.definition.defaults,
+        ...copyDefaults(spec.definition.defaults),
         ...(spec.options?.valueIn(scope.realm) as object | undefined),
       };
       for (const [key, value] of Object.entries(merged)) put(this.#options, key, value);
@@ -80,6 +81,9 @@ export class Request {
     if (!dependency)
       throw new UsageError(`request.get() takes a fixture's name or handle, but got ${show(nameOrHandle)}.`);
     if (dependency.name === 'request') return this;
-    return await perform(this.#instance.get({ ...dependency, site: Site.here() }));
+    const site = Site.here();
+    // Each set-up starts on an empty stack, however long the chain of those that wait for it.
+    await Promise.resolve();
+    return await perform(this.#instance.get({ ...dependency, site }));
   };
 }

@@ -1,6 +1,8 @@
 import { performance } from 'node:perf_hooks';
 import { setImmediate as nextTick } from 'node:timers/promises';
 import { type Definition, isShared, type ScopeName } from '../definitions/fixture';
+import type { Site } from '../definitions/site';
+import { UsageError } from '../definitions/usage-error';
 import type { Work } from '../definitions/work';
 import { Instance } from './instance';
 import { keyOf, type InstanceSpec, type Realm } from './instance-spec';
@@ -60,10 +62,20 @@ export interface Surroundings {
 export interface Owner {
   /** `request.node`. */
   readonly node: object;
+  /** Whether it is a test that runs beside others. */
+  readonly isConcurrent?: boolean;
   /** Receives the errors of teardowns. */
   report(error: unknown): void;
   /** Calls `start`, which begins the set-up of a wide fixture, outside the async context of whoever asked. */
   enter?(instance: Instance, start: () => void): void;
+}
+
+export function alreadyDown(name: string, { site }: Definition, askedAt: Site = site): UsageError {
+  return new UsageError(
+    `request.get() needs fixture "${name}" (${String(site)}), which has been torn down. ` +
+      'Name it as a dependency, or get it during the set-up: it then goes down after its asker.',
+    askedAt,
+  );
 }
 
 /** The live instances that end together. It can be used again after closing. */
@@ -89,6 +101,10 @@ export class Scope {
     return this.owner.node;
   }
 
+  get isConcurrent(): boolean {
+    return this.owner.isConcurrent === true;
+  }
+
   /** In the order their set-ups ended. */
   get instances(): readonly Instance[] {
     return [...this.#stack];
@@ -105,45 +121,43 @@ export class Scope {
     return instance;
   }
 
-  /** The instance for an order, started and perhaps still pending. Those it replaces go down first. */
+  /** The instance for a spec, started and perhaps still pending. Those it replaces go down first. */
   *obtain(spec: InstanceSpec): Work<Instance> {
+    const { name, definition, forTeardownOf } = spec;
     const key = keyOf(spec);
     const variants = (this.#variants ??= new Map<Definition, Instance[]>());
-    let rechecked = false;
     for (;;) {
-      const known = (variants.get(spec.definition) ?? []).filter((each) => each.spec.name === spec.name);
-      const match = known.find((each) => each.specKey === key && !each.isGoing);
-      if (match?.asked && !match.pending && !rechecked) {
-        rechecked = true;
-        yield* this.#askAgain(match, spec);
+      const known = (variants.get(definition) ?? []).filter((each) => each.spec.name === name);
+      // To a teardown, an instance that is waiting for it to end is still of use.
+      const alike = known.filter(
+        (each) => each.specKey === key && !(forTeardownOf ? each.isDown : each.isGoing),
+      );
+      const failed = spec.retry ? alike.find((each) => each.failure) : undefined;
+      // What a set-up reads is known only at its end.
+      const isUndecided = (each: Instance): boolean => !!spec.suits && !!each.pending && each.hasRequest;
+      const match = alike.find(
+        (each) => each !== failed && !isUndecided(each) && (spec.suits?.(each) ?? true),
+      );
+      if (match) return match;
+      const undecided = alike.find(isUndecided)?.pending;
+      if (undecided) {
+        yield undecided;
         continue;
       }
-      if (match && !(spec.retry && match.failure)) return match;
+      // A teardown cannot wait for others: they may be waiting for it.
+      if (forTeardownOf) break;
       // A variant that a concurrent test holds stays up beside the new one.
-      const outgoing =
-        match ?? known.find((each) => each.isGoing || (!this.keepsVariants && each.users === 0));
+      const outgoing = failed ?? known.find((each) => each.isGoing || (!this.keepsVariants && !each.isInUse));
       if (!outgoing) break;
       yield* outgoing.close();
       this.#forget(outgoing);
     }
+    if (forTeardownOf?.includes(definition)) throw alreadyDown(name, definition);
     const instance = this.create(spec, key);
-    variants.set(spec.definition, [...(variants.get(spec.definition) ?? []), instance]);
+    variants.set(definition, [...(variants.get(definition) ?? []), instance]);
     if (this.owner.enter) this.owner.enter(instance, () => instance.start());
     else instance.start();
     return instance;
-  }
-
-  /** What an instance got at run time may switch parameter for this test, which takes the instance down too. */
-  *#askAgain(instance: Instance, spec: InstanceSpec): Work {
-    for (const dependency of instance.asked ?? []) {
-      try {
-        yield* spec.get(dependency);
-      } catch {
-        // A new set-up meets the same error, and reports it as its own.
-        if (!instance.failure && instance.users === 0) yield* instance.close();
-        return;
-      }
-    }
   }
 
   completed(instance: Instance, started: number): void {

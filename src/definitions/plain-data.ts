@@ -31,8 +31,8 @@ export function identityOf(value: WeakKey): number {
 }
 
 /**
- * A text that two values share if they are identical or equal as plain data. An object keeps its first
- * key, so a fixture that changes its parameter is not set up again for that.
+ * A text that two values share if they are identical or equal as plain data, in the same order. An object
+ * keeps its first key, so a fixture that changes its parameter is not set up again for that.
  */
 export function dataKey(value: unknown): string {
   if (!isObject(value)) return primitiveKey(value);
@@ -62,8 +62,8 @@ function describe(value: object, keyOf: (part: unknown) => string): string {
   if (Array.isArray(value)) return `[${Array.from(value, keyOf).join()}]`;
   if (types.isDate(value)) return `date:${value.getTime()}`;
   if (types.isRegExp(value)) return `pattern:${String(value)}`;
-  if (types.isMap(value)) return `map[${Array.from(value, keyOf).sort().join()}]`;
-  if (types.isSet(value)) return `set[${Array.from(value, keyOf).sort().join()}]`;
+  if (types.isMap(value)) return `map[${Array.from(value, keyOf).join()}]`;
+  if (types.isSet(value)) return `set[${Array.from(value, keyOf).join()}]`;
   if (AS_DATA in value) return `data:${keyOf((value[AS_DATA] as () => unknown)())}`;
   if (!isPlainObject(value)) return `#${identityOf(value)}`;
   const entries = Reflect.ownKeys(value).map((name) => {
@@ -73,5 +73,5 @@ function describe(value: object, keyOf: (part: unknown) => string): string {
     );
     return `${primitiveKey(name)}:${keyOf(property?.get ?? property?.value)}`;
   });
-  return `{${entries.sort().join()}}`;
+  return `{${entries.join()}}${Object.getPrototypeOf(value) === null ? 'bare' : ''}`;
 }

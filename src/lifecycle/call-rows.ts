@@ -1,56 +1,78 @@
 import { blame } from '../container/failure';
+import type { Lease } from '../container/lease';
 import { Scope } from '../container/scope';
 import { withinLimit } from '../container/time-limit';
 import { isObject } from '../definitions/plain-data';
 import type { UserFunction } from '../definitions/signature';
 import { isThenable, wait, type Work } from '../definitions/work';
-import { type Axis, MAX_CASES, readRows } from '../planning/axis';
+import { type Axis, readRows } from '../planning/axis';
 import type { Case } from '../planning/case';
+import type { ComputedRows } from '../planning/planner';
+import { RowList } from '../planning/row-list';
 import type { Suite } from './suite';
 import { TestView } from './views';
 
-async function readLater(given: unknown, isOver: () => boolean): Promise<unknown> {
+async function readLater(given: unknown, { subject, site }: Axis, isOver: () => boolean): Promise<unknown> {
   const source = await given;
   if (!isObject(source) || !(Symbol.asyncIterator in source)) return source;
-  const rows: unknown[] = [];
+  const list = new RowList(subject, site);
   for await (const row of source as AsyncIterable<unknown>) {
-    if (rows.push(row) > MAX_CASES || isOver()) break;
+    if (isOver()) break;
+    list.add(row);
   }
-  return rows;
+  return list.rows;
+}
+
+function* read(axis: Axis, lease: Lease, timeout: number): Work<readonly unknown[]> {
+  const { source, dependencies, subject, site } = axis;
+  const call = (): unknown => (source as UserFunction).call(undefined, lease.argumentsFor(dependencies));
+  let rows = typeof source === 'function' ? lease.within(call) : source;
+  if (isThenable(rows) || (isObject(rows) && Symbol.asyncIterator in rows)) {
+    const remedy = 'Make it finish, or raise the time limit of the test or fixture.';
+    let isOver = false;
+    try {
+      const reading = readLater(rows, axis, () => isOver);
+      rows = yield* wait(withinLimit(reading, axis.timeout ?? timeout, remedy));
+    } finally {
+      isOver = true;
+    }
+  }
+  // A copy, since a teardown may empty the array that a fixture handed out.
+  return [...readRows(rows, subject, site)];
 }
 
 /** Computes an axis's rows. Test-scoped fixtures go down right after; wider ones stay up for the tests. */
-export function* callRows(suite: Suite, axis: Axis, context: Case): Work<readonly unknown[]> {
-  const { source, dependencies, subject, site } = axis;
+export function* callRows(suite: Suite, axis: Axis, context: Case): Work<ComputedRows> {
+  const { source, subject, site } = axis;
   const timeout = context.timeout ?? suite.host.defaultTimeout;
-  const node = new TestView(context, suite.path, suite.realm);
-  const scope = new Scope(suite.surroundings, { node, report: (error) => suite.report(error) });
+  let node: TestView | undefined;
+  const scope = new Scope(suite.surroundings, {
+    get node(): TestView {
+      return (node ??= new TestView(context, suite.path, suite.realm));
+    },
+    report: (error) => suite.report(error),
+  });
   const lease = suite.lease(scope, context, { site, timeout, retry: false });
   const forget = suite.guard({ tearDown: () => scope.close(), abort: (reason) => scope.abort(reason) });
-  let isOver = false;
+  let outcome: ComputedRows['outcome'];
   try {
     yield* lease.acquire(context.graph.steps);
-    const call = (): unknown => (source as UserFunction).call(undefined, lease.argumentsFor(dependencies));
-    let rows = typeof source === 'function' ? lease.within(call) : source;
-    if (isThenable(rows) || (isObject(rows) && Symbol.asyncIterator in rows)) {
-      const remedy = 'Make it finish, or raise the time limit of the test or fixture.';
-      rows = yield* wait(
-        withinLimit(
-          readLater(rows, () => isOver),
-          axis.timeout ?? timeout,
-          remedy,
-        ),
-      );
-    }
-    // A copy, since a teardown may empty the array that a fixture handed out.
-    return [...readRows(rows, subject, site)];
+    outcome = { items: yield* read(axis, lease, timeout) };
   } catch (error) {
     scope.abort(error as Error);
-    throw blame(`The rows function of ${subject} at ${String(site)} failed`, error, site);
-  } finally {
-    isOver = true;
-    yield* scope.close();
-    lease.end();
-    forget();
+    outcome = { error: blame(`The rows function of ${subject} at ${String(site)} failed`, error, site) };
   }
+  const readsTheSame = lease.readsSoFar();
+  const hasReadNode = node !== undefined;
+  yield* scope.close();
+  lease.end();
+  forget();
+
+  // Under another time limit, what has failed may succeed.
+  const needsSameLimit = 'error' in outcome && typeof source === 'function';
+  return {
+    outcome,
+    holdsFor: (other) =>
+      !hasReadNode && !(needsSameLimit && other.timeout !== context.timeout) && readsTheSame(other),
+  };
 }

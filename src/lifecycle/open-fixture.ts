@@ -100,6 +100,8 @@ export async function openFixture(
     { title: subject, name: subject, path: context.level.title },
     marks,
     surroundings.realm,
+    undefined,
+    level,
   );
   let report = (error: unknown): void => void errors.push(error);
   const scope = new Scope(surroundings, { node, report: (error) => report(error) });

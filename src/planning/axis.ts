@@ -8,8 +8,7 @@ import type { Site } from '../definitions/site';
 import { show, UsageError } from '../definitions/usage-error';
 import { isThenable } from '../definitions/work';
 import type { FixtureStep } from './graph';
-
-export const MAX_CASES = 1_000_000;
+import { RowList } from './row-list';
 
 /** One thing that multiplies a test: a `parametrize` mark, or a fixture's `params`. */
 export interface Axis {
@@ -30,15 +29,8 @@ export interface Axis {
   readonly timeout?: number | undefined;
 }
 
-export function tooManyCases(what: string, site: Site): UsageError {
-  return new UsageError(
-    `${what}, and a file may hold at most 1,000,000 cases. Use fewer rows, or loop inside one test.`,
-    site,
-  );
-}
-
 /** An iterator can be read only once, and several tests may use it. */
-const drained = new WeakMap<object, readonly unknown[] | undefined>();
+const drained = new WeakMap<object, () => readonly unknown[]>();
 
 /** Reads an iterable of rows, giving up on one that may be endless. */
 export function readRows(source: unknown, subject: string, site: Site): readonly unknown[] {
@@ -48,26 +40,25 @@ export function readRows(source: unknown, subject: string, site: Site): readonly
       site,
     );
   }
-  let items = Array.isArray(source) ? (source as unknown[]) : drained.get(source);
-  if (!items && !drained.has(source)) {
-    const iterator = (source as Iterable<unknown>)[Symbol.iterator]();
-    const isOneShot = (iterator as unknown) === source;
-    if (isOneShot) drained.set(source, undefined);
-    const read: unknown[] = [];
-    for (let step = iterator.next(); !step.done && read.push(step.value) <= MAX_CASES;)
-      step = iterator.next();
-    if (isOneShot) drained.set(source, read);
-    items = read;
+  if (Array.isArray(source)) return RowList.checked(source, subject, site);
+  const again = drained.get(source);
+  if (again) return again();
+  const iterator = (source as Iterable<unknown>)[Symbol.iterator]();
+  const isOneShot = (iterator as unknown) === source;
+  try {
+    const list = new RowList(subject, site);
+    for (const row of { [Symbol.iterator]: (): Iterator<unknown> => iterator }) list.add(row);
+    if (isOneShot) drained.set(source, () => list.rows);
+    return list.rows;
+  } catch (error) {
+    if (isOneShot) drained.set(source, rethrow(error));
+    throw error;
   }
-  if (!items)
-    throw new UsageError(
-      `The rows of ${subject} come from an iterator that has thrown. Fix that first.`,
-      site,
-    );
-  if (items.length > MAX_CASES)
-    throw tooManyCases(`${subject} has more than 1,000,000 rows, or no end`, site);
-  return items;
 }
+
+const rethrow = (error: unknown) => (): never => {
+  throw error;
+};
 
 function readSource(
   source: unknown,

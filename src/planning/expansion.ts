@@ -2,13 +2,14 @@ import { didYouMean } from '../definitions/nearest';
 import { EarlyEnd } from '../definitions/outcome';
 import { UsageError } from '../definitions/usage-error';
 import type { Work } from '../definitions/work';
-import { type Axis, tooManyCases } from './axis';
+import type { Axis } from './axis';
 import { Case, type Choice, type DeclaredTest, findChoice, paramsOf } from './case';
 import { type Graph, parameterKey } from './graph';
 import { numberDuplicates } from './ids';
 import type { MarkSet } from './mark-set';
 import { shapeOf } from './needs';
 import type { Draft, Planner } from './planner';
+import { tooManyCases } from './row-list';
 import type { Row } from './rows';
 
 /** An axis and its place in the id, which is not always the order in which rows are chosen. */
@@ -160,6 +161,7 @@ export class Expansion {
       this.#test.level,
       axis.dependencies,
       shapeOf(this.draft.markAxes, branch.choices),
+      branch.marks,
     );
     this.#graphs.add(graph);
     return graph;

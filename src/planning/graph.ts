@@ -22,10 +22,14 @@ export interface FixtureStep extends Node {
   readonly definition: Definition;
   /** For the `describe` scope, the block that holds the instance. */
   readonly block: Level | undefined;
+  /** How many steps of its name come before it: overrides, and a parameter that shadows it. */
+  readonly depth: number;
   /** Its `request.param`. */
   param: ParameterStep | undefined;
   /** The parameters named `fixture.key` and `fixture.*`. */
   readonly options: ParameterStep[];
+  /** There if the options in its marks hold references. */
+  marked: MarkedStep | undefined;
 }
 
 export interface ParameterStep extends Node {
@@ -34,17 +38,22 @@ export interface ParameterStep extends Node {
   readonly indirect: boolean;
 }
 
+/** The options that marks give the fixture of its name. */
+export interface MarkedStep extends Node {
+  readonly kind: 'marked';
+}
+
 interface MissingStep extends Node {
   readonly kind: 'missing';
 }
 
-export type Step = FixtureStep | ParameterStep | MissingStep;
+export type Step = FixtureStep | ParameterStep | MarkedStep | MissingStep;
 
 /** The parameters that a case binds, as far as they shape its graph. */
 export interface Shape {
   readonly direct: readonly string[];
   readonly indirect: readonly string[];
-  /** The fixtures that a parameter's value refers to, by `parameterKey`. */
+  /** The fixtures that a parameter's value refers to, by `parameterKey`, or a mark's options, by `markedKey`. */
   readonly links: ReadonlyMap<string, readonly Dependency[]>;
 }
 
@@ -52,6 +61,10 @@ export const NO_PARAMETERS: Shape = { direct: [], indirect: [], links: new Map()
 
 export const parameterKey = (name: string, indirect: boolean): string => `${indirect ? '>' : '='}${name}`;
 
+export const markedKey = (name: string): string => `@${name}`;
+
+const namesRequest = ({ dependencies }: Definition): boolean =>
+  dependencies.some(({ name }) => name === 'request');
 const describe = ({ name, definition }: FixtureStep): string => `"${name}" (${String(definition.site)})`;
 const node = (name: string): Node => ({ name, needs: [], inputs: new Map(), problem: undefined });
 
@@ -110,20 +123,50 @@ export class Graph {
   get parametrized(): FixtureStep[] {
     const varies = (step: Step): step is FixtureStep =>
       step.kind === 'fixture' && step.definition.params !== undefined;
-    return this.names.flatMap((name) => this.#resolved.get(name)?.find(varies) ?? []);
+    return this.names.flatMap((name) => this.chainOf(name).filter(varies)[0] ?? []);
   }
 
-  /** Resolves a name at run time. `askers` are the fixtures that are waiting for it, outermost first. */
-  lookUp(dependency: Dependency, askers: readonly FixtureStep[]): Step {
-    for (const asker of askers) this.#enter(asker);
+  /** The steps of a name, closest first. */
+  chainOf(name: string): readonly Step[] {
+    return this.#resolved.get(name) ?? [];
+  }
+
+  /** A graph without roots that starts from what this one has resolved, for `lookUp` to add to. */
+  fork(): Graph {
+    const fork = new Graph(this.level, [], this.shape, this.opened);
+    for (const [name, chain] of this.#resolved) fork.#resolved.set(name, chain.slice());
+    for (const [key, step] of this.#parameters) fork.#parameters.set(key, step);
+    return fork;
+  }
+
+  /**
+   * Resolves a name at run time. `askers` are the fixtures that are waiting for it, outermost first. A late asker
+   * is set up already, so it may ask for what depends on it.
+   */
+  lookUp(dependency: Dependency, askers: readonly FixtureStep[], isLate: boolean): Step {
     const asker = askers.at(-1);
+    const waiting = isLate && asker?.name !== dependency.name ? [] : askers;
+    for (const each of waiting) {
+      this.#path.push(each);
+      this.#depths.set(each.name, each.depth + 1);
+    }
     const step = this.#resolve(dependency, asker);
-    const waiting = inOrder([step]).find((needed) => askers.includes(needed as FixtureStep));
-    const problem = waiting
-      ? this.#cycle(waiting, pathBetween(step, waiting))
+    const reached = inOrder([step]);
+    const repeated = reached.find((needed) => waiting.includes(needed as FixtureStep));
+    const problem = repeated
+      ? this.#cycle(repeated, pathBetween(step, repeated))
       : asker && mismatch(asker, step, dependency);
-    for (const each of askers) this.#leave(each);
+    this.#path.length = 0;
+    this.#depths.clear();
+    // What is a cycle for these askers need not be one for the next.
+    for (const each of reached) if (each.problem) this.#forget(each);
     return problem ? { ...node(dependency.name), kind: 'missing', problem } : step;
+  }
+
+  #forget(step: Step): void {
+    const chain = this.#resolved.get(step.name) ?? [];
+    if (chain.includes(step)) Reflect.deleteProperty(chain, chain.indexOf(step));
+    if (step.kind === 'parameter') this.#parameters.delete(parameterKey(step.name, step.indirect));
   }
 
   #enter(step: Step): void {
@@ -189,8 +232,10 @@ export class Graph {
       kind: 'fixture',
       definition,
       block,
+      depth,
       param: undefined,
       options: [],
+      marked: undefined,
     };
     chain[depth] = step;
     this.#resolved.set(name, chain);
@@ -202,11 +247,18 @@ export class Graph {
       if (this.#isToResolve(wanted, step))
         step.inputs.set(wanted.name, link(step, this.#resolve(wanted, step), wanted));
     }
-    if (definition.params !== undefined || this.shape.indirect.includes(name)) {
+    if (definition.params !== undefined || this.shape.indirect.includes(name) || sharesParam(step, chain)) {
       step.param = link(step, this.#parameter(name, true, step));
     }
     for (const option of this.shape.direct) {
       if (option.startsWith(`${name}.`)) step.options.push(link(step, this.#parameter(option, false, step)));
+    }
+    const referenced = this.shape.links.get(markedKey(name));
+    if (referenced) {
+      const marked: MarkedStep = { ...node(name), kind: 'marked' };
+      for (const wanted of referenced)
+        marked.inputs.set(wanted.name, link(marked, this.#resolve(wanted, step)));
+      step.marked = link(step, marked);
     }
     this.#leave(step);
     return step;
@@ -232,10 +284,25 @@ export class Graph {
     if (step) return step;
     this.#parameters.set(key, (step = { ...node(name), kind: 'parameter', indirect }));
     this.#enter(step);
-    for (const dependency of this.shape.links.get(key) ?? [])
+    for (const dependency of this.shape.links.get(key) ?? []) {
+      const depth = this.#depth(dependency.name);
+      // Parameters that refer to each other, as in a swap, mean the fixtures that they shadow.
+      if (!indirect && this.#refersTo(dependency.name, name))
+        this.#depths.set(dependency.name, Math.max(depth, this.#parameterPlace(dependency.name) + 1));
       step.inputs.set(dependency.name, link(step, this.#resolve(dependency, asker)));
+      this.#depths.set(dependency.name, depth);
+    }
     this.#leave(step);
     return step;
+  }
+
+  /** Whether one parameter leads to another by references alone. */
+  #refersTo(from: string, to: string): boolean {
+    const reached = new Set([from]);
+    for (const name of reached) {
+      for (const next of this.shape.links.get(parameterKey(name, false)) ?? []) reached.add(next.name);
+    }
+    return reached.has(to);
   }
 
   #unknown({ name, site }: Dependency, asker: FixtureStep | undefined): Problem {
@@ -254,7 +321,7 @@ export class Graph {
   /** The loop runs from `start` along the present path, then through `rest` back to `start`. */
   #cycle(start: Step, rest: readonly Step[]): Problem {
     const loop = [...this.#path.slice(this.#path.indexOf(start)), ...rest].filter(
-      (step) => step.kind !== 'parameter' || !step.indirect,
+      (step) => step.kind !== 'marked' && (step.kind !== 'parameter' || !step.indirect),
     );
     const fixtures = [...new Set(loop)].filter((step) => step.kind === 'fixture');
     const remedy =
@@ -274,7 +341,15 @@ export class Graph {
   }
 }
 
-function link<T extends Step>(user: FixtureStep | ParameterStep, needed: T, dependency?: Dependency): T {
+/** Every fixture of an override chain sees the parameter. One that has no `request` to see it with does not vary. */
+function sharesParam({ definition }: FixtureStep, chain: readonly Step[]): boolean {
+  return (
+    chain.some((step) => step.kind === 'fixture' && step.definition.params !== undefined) &&
+    namesRequest(definition)
+  );
+}
+
+function link<T extends Step>(user: Step, needed: T, dependency?: Dependency): T {
   user.needs.push(needed);
   user.problem ??=
     needed.problem ?? (user.kind === 'fixture' ? mismatch(user, needed, dependency) : undefined);

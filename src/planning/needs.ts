@@ -3,10 +3,11 @@ import { referencesIn } from '../definitions/param';
 import { identityOf } from '../definitions/plain-data';
 import type { Axis } from './axis';
 import type { Choice, DeclaredTest } from './case';
-import { Graph, NO_PARAMETERS, parameterKey, type Shape } from './graph';
+import { Graph, markedKey, NO_PARAMETERS, parameterKey, type Shape } from './graph';
 import type { Level } from './level';
 import type { MarkSet } from './mark-set';
 import { matchesMarks } from './selection';
+import { markOptions } from './step-key';
 
 /** Fixtures turned on or off for the whole run. */
 export interface RunFixtures {
@@ -28,6 +29,20 @@ export function shapeOf(axes: readonly Axis[], choices: readonly Choice[]): Shap
     });
   }
   return { direct: named(false), indirect: named(true), links };
+}
+
+/** Adds what the options in marks refer to. */
+function withMarked(shape: Shape, marks: MarkSet): Shape {
+  let links: Map<string, readonly Dependency[]> | undefined;
+  for (const { name, options } of marks.closest) {
+    if (referencesIn(options).length === 0) continue;
+    const references = referencesIn(markOptions(marks, name));
+    (links ??= new Map(shape.links)).set(
+      markedKey(name),
+      references.flatMap(({ dependency }) => dependency ?? []),
+    );
+  }
+  return links ? { ...shape, links } : shape;
 }
 
 const keyOf = (dependencies: readonly Dependency[]): string =>
@@ -65,10 +80,16 @@ export class Needs {
     dependencies.push(...test.hookDependencies);
     for (const conditional of marks.skips) dependencies.push(...conditional.dependencies);
     for (const conditional of marks.xfails) dependencies.push(...conditional.dependencies);
-    return this.graph(test.level, dependencies, shape);
+    return this.graph(test.level, dependencies, shape, marks);
   }
 
-  graph(level: Level, dependencies: readonly Dependency[], shape: Shape = NO_PARAMETERS): Graph {
+  graph(
+    level: Level,
+    dependencies: readonly Dependency[],
+    parameters: Shape = NO_PARAMETERS,
+    marks?: MarkSet,
+  ): Graph {
+    const shape = marks ? withMarked(parameters, marks) : parameters;
     let graphs = this.#graphs.get(level);
     if (!graphs) this.#graphs.set(level, (graphs = new Map<string, Graph>()));
     let key = keyOf(dependencies);

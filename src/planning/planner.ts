@@ -1,19 +1,21 @@
 import type { Definition } from '../definitions/fixture';
 import type { Mark } from '../definitions/mark';
 import { didYouMean } from '../definitions/nearest';
-import { dataKey, identityOf } from '../definitions/plain-data';
+import { identityOf } from '../definitions/plain-data';
 import type { Site } from '../definitions/site';
 import { count, UsageError } from '../definitions/usage-error';
 import type { Work } from '../definitions/work';
-import { type Axis, fixtureAxis, markAxis, MAX_CASES, tooManyCases } from './axis';
-import { Case, type Choice, type DeclaredTest, findChoice, paramsOf } from './case';
+import { type Axis, fixtureAxis, markAxis } from './axis';
+import { Case, type DeclaredTest, paramsOf } from './case';
 import { Expansion } from './expansion';
-import type { FixtureStep, Graph, Step } from './graph';
+import type { FixtureStep, Graph } from './graph';
 import type { Level } from './level';
 import type { MarkRules } from './mark-rules';
 import { MarkSet } from './mark-set';
 import { Needs, type RunFixtures, shapeOf } from './needs';
+import { MAX_CASES, tooManyCases } from './row-list';
 import { buildRows, dependsOnLevel, type Row } from './rows';
+import { stepsKey } from './step-key';
 
 /** A test before it is multiplied. */
 export interface Draft {
@@ -26,6 +28,13 @@ export interface Draft {
   readonly problem?: { readonly error: unknown };
 }
 
+/** What one call of a rows function came to. */
+export interface ComputedRows {
+  readonly outcome: { readonly items: readonly unknown[] } | { readonly error: unknown };
+  /** Whether another case, for which the function names the same, would also read the same at run time. */
+  holdsFor(context: Case): boolean;
+}
+
 /** What planning cannot do itself, being pure. */
 export interface PlannerHost extends RunFixtures {
   readonly rules: MarkRules;
@@ -34,7 +43,7 @@ export interface PlannerHost extends RunFixtures {
   /** False if a test with these marks is not selected, whatever its rows add. */
   maySelect(marks: MarkSet): boolean;
   /** Calls a rows function with the fixtures of `context`, and reads what it gives. */
-  callRows(axis: Axis, context: Case): Work<readonly unknown[]>;
+  callRows(axis: Axis, context: Case): Work<ComputedRows>;
 }
 
 const NONE: readonly never[] = [];
@@ -48,7 +57,7 @@ export class Planner {
   readonly #fixtureAxes = new Map<Definition, Map<string, Axis>>();
   readonly #graphAxes = new Map<Graph, readonly Axis[]>();
   readonly #rows = new Map<Axis, readonly Row[]>();
-  readonly #computed = new Map<string, { items: readonly unknown[] } | { error: unknown }>();
+  readonly #computed = new Map<string, ComputedRows[]>();
 
   constructor(private readonly host: PlannerHost) {
     this.needs = new Needs(host);
@@ -195,23 +204,21 @@ export class Planner {
     return rows;
   }
 
-  /** Calls a rows function once for each case of what it names, however many tests use it. */
+  /** Calls a rows function once for each case of what it reads, however many tests use it. */
   *computedRows(axis: Axis, context: Case): Work<readonly Row[]> {
-    const { graph, test } = context;
+    const { graph, test, choices, marks } = context;
     const asksForTest = axis.dependencies.some(({ name }) => name === 'request');
-    const parts = graph.steps.map((step) => inputKey(step, context.choices, context.marks));
-    const key = [identityOf(axis.source as object), asksForTest && identityOf(test), ...parts].join('\0');
-    let result = this.#computed.get(key);
-    if (!result) {
-      try {
-        result = { items: yield* this.host.callRows(axis, context) };
-      } catch (error) {
-        result = { error };
-      }
-      this.#computed.set(key, result);
+    const named = stepsKey(graph.steps, choices, marks);
+    const key = [identityOf(axis.source as object), asksForTest && identityOf(test), named].join('\0');
+    const earlier = this.#computed.get(key) ?? [];
+    let computed = earlier.find((each) => each.holdsFor(context));
+    if (!computed) {
+      computed = yield* this.host.callRows(axis, context);
+      if (computed.holdsFor(context)) this.#computed.set(key, [...earlier, computed]);
     }
-    if ('error' in result) throw result.error;
-    return buildRows(axis, result.items, test.level);
+    const { outcome } = computed;
+    if ('error' in outcome) throw outcome.error;
+    return buildRows(axis, outcome.items, test.level);
   }
 
   #axesOfMarks(marks: MarkSet, test: DeclaredTest): readonly Axis[] {
@@ -244,15 +251,4 @@ export class Planner {
     }
     return axes;
   }
-}
-
-/** What a step's value depends on, besides the steps before it. */
-function inputKey(step: Step, choices: readonly Choice[], marks: MarkSet): string {
-  if (step.kind === 'fixture') {
-    const block = step.definition.scope === 'describe' && step.block ? identityOf(step.block) : '';
-    const given = marks.named(step.name).map(({ args, options }) => [args, options]);
-    return `${step.name}#${identityOf(step.definition)}@${block}${dataKey(given)}`;
-  }
-  const found = step.kind === 'parameter' ? findChoice(choices, step.name, step.indirect) : undefined;
-  return found ? dataKey(found[0].row.values[found[1]]) : '';
 }
