@@ -117,7 +117,7 @@ export class JestAttempt {
   }
 
   get hasContext(): boolean {
-    return this.#marksItsCode || this.attempt.lease?.context !== undefined;
+    return this.#marksItsCode || this.attempt.lease?.hasContext === true;
   }
 
   /** Calls the body or an each-hook in the attempt's async context. */

@@ -31,7 +31,8 @@ export function* leaseForHook(
   suite: Suite,
   { type, level, dependencies, timeout, retry, site }: BlockHook,
 ): Work<{ lease: Lease; end: () => void }> {
-  const graph = suite.planner.needs.graph(level, dependencies);
+  const marks = suite.planner.marksOf(level, site);
+  const graph = suite.planner.needs.graph(level, dependencies, undefined, marks);
   const subject = `the ${type} hook`;
   if (graph.problem) throw graph.problem(subject, site);
   const narrow = graph.steps.find(
@@ -46,7 +47,6 @@ export function* leaseForHook(
       site,
     );
   }
-  const marks = suite.planner.marksOf(level, site);
   const release = yield* suite.lock(locksOf(graph.steps, suite.rulesFor(marks, level).locks));
   const lease = suite.lease(
     suite.scopeOf(level.written),
