@@ -18,6 +18,9 @@ export const OWN_FILES = {
   javaScriptTransform: own('transform/lazy-babel'),
 } as const;
 
+/** Jest's default `runner`, which ours extends. */
+export const JEST_RUNNER = /^jest-runner$|[\\/]jest-runner[\\/]build[\\/]index\.js$/;
+
 export function isOwnFile(file: string): boolean {
   return path.normalize(file).startsWith(OWN_FOLDER + path.sep);
 }

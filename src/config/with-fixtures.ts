@@ -6,11 +6,12 @@ import { show, UsageError } from '../definitions/usage-error';
 import { isThenable, perform, wait, type Work } from '../definitions/work';
 import { CONFTEST_PATTERN } from '../lifecycle/conftests';
 import { checkConfig, Place } from './check-config';
-import { isJoinedExtractor, writeJoinedExtractor } from './joined-extractor';
+import { isJoinedModule, type JoinedKey, writeJoinedModule } from './joined-module';
 import { defaultExport, findModule, findPreset, loadModule } from './named-modules';
-import { isOwnFile, OWN_FILES, OWN_FOLDER } from './own-files';
+import { isOwnFile, JEST_RUNNER, OWN_FILES, OWN_FOLDER } from './own-files';
 import { DEFAULT_PATTERNS, OWN_PATTERN } from './preset';
 import { configFolders, rootFolders } from './root-folder';
+import { warnOnce } from './warn';
 
 type Options = Config.InitialOptions;
 
@@ -23,7 +24,6 @@ interface Origin {
 }
 
 const CIRCUS = /^(jest-)?circus$|(^|[\\/])jest-circus[\\/](build[\\/])?runner(\.js)?$/;
-const JEST_RUNNER = /^jest-runner$|[\\/]jest-runner[\\/]build[\\/]index\.js$/;
 const JEST_RUNTIME = /^jest-runtime$|[\\/]jest-runtime[\\/]build[\\/]index\.js$/;
 
 function notFound(place: Place, key: string, name: string, roots: readonly string[]): never {
@@ -45,9 +45,9 @@ function* readPreset({ preset }: Options, roots: readonly string[], place: Place
   return options;
 }
 
-/** The modules of which Jest takes one. A project's own stays, since fixtures can do without ours. */
+/** The modules of which Jest takes one. A project's own is joined to ours, or stays where fixtures can do without. */
 function chooseModules(given: Options, roots: readonly string[], place: Place): Options {
-  const { testRunner, runtime, dependencyExtractor: extractor } = given;
+  const { testRunner, runtime } = given;
   if (testRunner && !CIRCUS.test(testRunner) && !isOwnFile(testRunner)) {
     place.refuse(
       'testRunner',
@@ -55,19 +55,19 @@ function chooseModules(given: Options, roots: readonly string[], place: Place): 
         'Remove it, or leave this project out of withFixtures().',
     );
   }
-  const isJoined = !extractor || isOwnFile(extractor) || isJoinedExtractor(extractor);
+  const join = (key: JoinedKey, name: string | null | undefined): string => {
+    if (!name) return OWN_FILES[key];
+    if (isOwnFile(name) || isJoinedModule(name)) return name;
+    return writeJoinedModule(key, findModule(name, roots) ?? notFound(place, key, name, roots));
+  };
   const runner: unknown = Array.isArray(given.runner) ? given.runner[0] : given.runner;
   return {
     testRunner: OWN_FILES.testRunner,
     ...(!given.testEnvironment && { testEnvironment: OWN_FILES.testEnvironment }),
     ...((!runner || JEST_RUNNER.test(runner as string)) && { runner: OWN_FILES.runner }),
-    ...((!runtime || JEST_RUNTIME.test(runtime)) && { runtime: OWN_FILES.runtime }),
     ...(!given.filter && { filter: OWN_FILES.filter }),
-    dependencyExtractor: isJoined
-      ? extractor || OWN_FILES.dependencyExtractor
-      : writeJoinedExtractor(
-          findModule(extractor, roots) ?? notFound(place, 'dependencyExtractor', extractor, roots),
-        ),
+    runtime: join('runtime', runtime && JEST_RUNTIME.test(runtime) ? undefined : runtime),
+    dependencyExtractor: join('dependencyExtractor', given.dependencyExtractor),
   };
 }
 
@@ -103,12 +103,21 @@ function* addToProjects(projects: readonly unknown[], origin: Origin): Work<Opti
   return { projects: results as Options['projects'] };
 }
 
+/** Jest gives a project nothing of the configuration that lists it. */
+function checkSharedSettings({ projects, testEnvironmentOptions }: Options): void {
+  const isItself = (project: unknown): boolean =>
+    typeof project === 'string' && /^(<rootDir>|\.)(\/(jest\.config\.\w+)?)?$/.test(project);
+  if (!projects?.length || !testEnvironmentOptions?.fixturePreset || projects.some(isItself)) return;
+  warnOnce('"testEnvironmentOptions.fixturePreset" has no effect beside "projects". Set it in each project.');
+}
+
 function* addTo(config: Record<string, unknown> & Options, origin: Origin): Work<Options> {
   const { place, folders, isInline } = origin;
   checkConfig(config, place);
   const roots = rootFolders(folders, config.rootDir, isInline);
   const preset = yield* readPreset(config, roots, place);
   const given = { ...preset, ...config };
+  checkSharedSettings(given);
   return {
     ...config,
     ...chooseModules(given, roots, place),

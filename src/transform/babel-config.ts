@@ -1,11 +1,12 @@
-// Describes the Babel configuration of a file without loading Babel. It knows configurations that are plain
-// data; for any other it gives `undefined`, and babel-jest is asked.
+// Describes the Babel configuration of a file without loading Babel. It knows configurations that come to
+// plain data; for any other it gives `undefined`, and babel-jest is asked.
+import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { types } from 'node:util';
 import { isPlainObject } from '../definitions/plain-data';
-import { foldersUp, installStamp, stampOf } from './file-stamp';
+import { foldersUp } from './file-stamp';
 
 const EXTENSIONS = ['.js', '.cjs', '.mjs', '.json', '.ts', '.cts', '.mts'];
 const ROOT_NAMES = EXTENSIONS.map((extension) => `babel.config${extension}`);
@@ -22,6 +23,35 @@ function readManifest(folder: string): { babel?: unknown; type?: unknown } | und
   return fs.existsSync(file) ? (readJson(file) as object) : undefined;
 }
 
+/** By content, so that a cache which is restored beside a fresh checkout still serves. */
+function digestOf(file: string): string {
+  return fs.existsSync(file) ? createHash('sha1').update(fs.readFileSync(file)).digest('hex') : '';
+}
+
+/** Calls a configuration that is a function. Of Babel's API, it can answer for the cache and the environment. */
+function callConfig(make: (api: object) => unknown): unknown {
+  const name = process.env.BABEL_ENV || process.env.NODE_ENV || 'development';
+  const nothing = (): void => undefined;
+  const using = (read: () => unknown): unknown => read();
+  const known = {
+    cache: Object.assign(() => undefined, { forever: nothing, never: nothing, using, invalidate: using }),
+    assertVersion: nothing,
+    env(test?: string | string[] | ((name: string) => unknown)): unknown {
+      if (test === undefined) return name;
+      return typeof test === 'function' ? test(name) : [test].flat().includes(name);
+    },
+  };
+  let isKnown = true;
+  const get = (target: object, key: PropertyKey): unknown => {
+    isKnown &&= key in target;
+    return Reflect.get(target, key);
+  };
+  if (types.isAsyncFunction(make)) throw DOUBT;
+  const config = make(new Proxy(known, { get }));
+  if (!isKnown) throw DOUBT;
+  return config;
+}
+
 /** A script is run, as Babel would run it, so that whatever it reads of the environment shows in its result. */
 function readConfig(file: string): unknown {
   if (!/\.c?js$|\.json$|\.babelrc$/.test(file)) throw DOUBT;
@@ -30,7 +60,7 @@ function readConfig(file: string): unknown {
   if (file.endsWith('.js') && scope && readManifest(scope)?.type === 'module') throw DOUBT;
   const exported: unknown = require(file);
   if (types.isModuleNamespaceObject(exported)) throw DOUBT;
-  return exported;
+  return typeof exported === 'function' ? callConfig(exported as () => unknown) : exported;
 }
 
 /** Babel's short names: `x` for `babel-plugin-x`, `@babel/x` for `@babel/plugin-x`, `@a` for `@a/babel-plugin`. */
@@ -43,7 +73,7 @@ function fullName(kind: string, name: string): string {
   return rest.includes('/') || rest.includes(prefix) ? name : `${scope}${prefix}-${rest}`;
 }
 
-function pluginStamps(config: unknown, file: string): string[] {
+function pluginDigests(config: unknown, file: string): string[] {
   if (!isPlainObject(config) || config.__esModule) throw DOUBT;
   if ('extends' in config || 'browserslistConfigFile' in config || 'babelrcRoots' in config) throw DOUBT;
   const { env = {}, overrides = [] } = config as { env?: object; overrides?: unknown[] };
@@ -51,12 +81,14 @@ function pluginStamps(config: unknown, file: string): string[] {
     ((config[`${kind}s`] ?? []) as unknown[]).map((entry) => {
       const name: unknown = Array.isArray(entry) ? entry[0] : entry;
       if (typeof name !== 'string') throw DOUBT;
-      return stampOf(createRequire(file).resolve(fullName(kind, name)));
+      const main = createRequire(file).resolve(fullName(kind, name));
+      const manifest = foldersUp(path.dirname(main)).find(readManifest) ?? '';
+      return main + digestOf(main) + digestOf(path.join(manifest, 'package.json'));
     }),
   );
   return [
     ...own,
-    ...[...(Object.values(env) as unknown[]), ...overrides].flatMap((inner) => pluginStamps(inner, file)),
+    ...[...(Object.values(env) as unknown[]), ...overrides].flatMap((inner) => pluginDigests(inner, file)),
   ];
 }
 
@@ -66,11 +98,9 @@ function describe(config: unknown, file: string): string {
     return types.isRegExp(value) ? String(value) : value;
   });
   const browsers = foldersUp(path.dirname(file)).flatMap((folder) =>
-    BROWSERSLIST_NAMES.map((name) => stampOf(path.join(folder, name))),
+    BROWSERSLIST_NAMES.map((name) => digestOf(path.join(folder, name))),
   );
-  return [file, text, ...pluginStamps(config, file), ...browsers, installStamp(path.dirname(file))].join(
-    '\0',
-  );
+  return [file, text, ...pluginDigests(config, file), ...browsers].join('\0');
 }
 
 function describeFiles(folder: string, names: readonly string[]): string {
