@@ -31,6 +31,19 @@ export function dropOwnFrames<T>(error: T): T {
   return error;
 }
 
+/** Calls `fn` so that no stack made inside it shows the caller, not even as one that awaits it. */
+export function callFromNowhere<T>(fn: (argument: T) => unknown, argument: T): Promise<unknown> {
+  // V8 follows a chain of promises as far as their own resolving functions, so these are wrapped.
+  return new Promise((resolve, reject) => {
+    Promise.resolve(argument)
+      .then(fn)
+      .then(
+        (value) => resolve(value),
+        (error: unknown) => reject(error),
+      );
+  });
+}
+
 /** A place in the user's code. Reading a stack loads source maps, so that waits until it is shown. */
 export class Site {
   static readonly builtIn = new Site({});

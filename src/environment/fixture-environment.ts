@@ -7,6 +7,7 @@ import { Declaring } from './declaring';
 import { FileRun } from './file-run';
 import type { FileSetting } from './file-setting';
 import { refuseFixtures } from './missing-runner';
+import { hideOwnFrames } from './own-frames';
 
 /**
  * Fixtures go down during most of these, and the environment's own handler may want them still up, say for a
@@ -53,6 +54,7 @@ export class FixtureHost {
   /** 1. Before jest-circus starts: makes the file's container, and puts the package's functions in the sandbox. */
   open(setting: FileSetting): void {
     const { note } = setting.worker.outbox;
+    hideOwnFrames(setting.environment.global.Error);
     this.#declaring ??= new Declaring((text) => note({ kind: 'warning', text }));
     this.#file = new FileRun(setting, this.#declaring, this.#isWatched);
     setting.worker.suite = this.#file.suite;

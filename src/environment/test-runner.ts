@@ -1,11 +1,21 @@
 // Jest's `testRunner`: jest-circus, with room for the environment to collect.
 import { withShortCut } from '../internals/case-events';
 import { circusWith } from '../internals/circus';
-import type { TestRunner } from '../internals/jest-types';
+import type { GlobalConfig, TestRunner } from '../internals/jest-types';
 import { JOIN_EVENT, type Run, RUN_KEY } from '../ipc/protocol';
 import { readFlags } from '../lifecycle/settings';
 import { WorkerState } from '../worker/worker-state';
 import { FixtureHost } from './fixture-environment';
+
+/** Cases are selected by name as they are collected, where a name pasted as printed need be no regular expression. */
+function withValidPattern(globalConfig: GlobalConfig): GlobalConfig {
+  try {
+    new RegExp(globalConfig.testNamePattern ?? '');
+    return globalConfig;
+  } catch {
+    return { ...globalConfig, testNamePattern: undefined };
+  }
+}
 
 const runFile: TestRunner = async (globalConfig, config, environment, runtime, path, send) => {
   const { trace = false } = readFlags(process.env);
@@ -20,10 +30,9 @@ const runFile: TestRunner = async (globalConfig, config, environment, runtime, p
   const host = FixtureHost.of(environment);
   try {
     host.open({ globalConfig, config, environment, runtime, path, worker });
-    // Cases are selected by name as they are collected, since a name pasted as printed may be no regular expression.
-    const unfiltered = { ...globalConfig, testNamePattern: undefined };
+    const given = withValidPattern(globalConfig);
     const sendQuickly = send && withShortCut(worker.run, send);
-    return host.finish(await circusWith(host)(unfiltered, config, environment, runtime, path, sendQuickly));
+    return host.finish(await circusWith(host)(given, config, environment, runtime, path, sendQuickly));
   } catch (error) {
     throw await host.abandon(error);
   } finally {
