@@ -182,6 +182,14 @@ module.exports = {
     test('t', ({ one, two }) => expect(one).not.toBe(two));`,
   ),
 
+  'a wide fixture that gets its monkeypatch at run time is set up once': passes(
+    `let made = 0;
+    fixture('wide', { scope: 'module' }, async ({ request }) => (await request.get('monkeypatch')).setEnv('MADE', ++made));
+    test('t', mark.parametrize('n', [1, 2]), ({ wide, n }) => expect(process.env.MADE).toBe('1'));
+    describe('block', () => { fixture('other', () => {}); test('t', ({ other, wide }) => expect(process.env.MADE).toBe('1')); });`,
+    3,
+  ),
+
   'a wide fixture that patches is set up once, and serves concurrent tests': passes(
     `let made = 0;
     fixture('wide', { scope: 'module' }, ({ monkeypatch }) => monkeypatch.setEnv('MADE', ++made));
