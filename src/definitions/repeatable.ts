@@ -1,0 +1,14 @@
+// A module loads once in a sandbox that files share, and what it declares then is declared again for each file.
+
+export type Recorder = <T>(declare: () => T) => T;
+
+let recorder: Recorder | undefined;
+
+/** Calls `declare`, and again for each later file that imports the module which is loading. */
+export function repeatable<T>(declare: () => T): T {
+  return recorder ? recorder(declare) : declare();
+}
+
+export function setRecorder(given: Recorder | undefined): void {
+  recorder = given;
+}

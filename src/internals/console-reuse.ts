@@ -1,0 +1,48 @@
+// Modules hold on to the `console` of their sandbox, and Jest makes one for each file.
+import { hasMethod } from './runtime-parts';
+import { unsupportedJest } from './unsupported';
+
+type Log = (type: string, message: string) => void;
+
+interface JestConsole extends Console {
+  _log: Log;
+  _logError?: Log;
+  _groupDepth: number;
+}
+
+/** A console of Jest's kind, which writes to that of the running file. */
+export class ReusedConsole {
+  readonly console: Console;
+  readonly #shared: JestConsole;
+  #current: Pick<JestConsole, '_groupDepth'> = { _groupDepth: 0 };
+
+  constructor(first: Console) {
+    if (!hasMethod(first, '_log', 2))
+      throw unsupportedJest('its console writes in another way, so files cannot share a sandbox');
+    const Kind = first.constructor as new (...streams: unknown[]) => JestConsole;
+    this.console = this.#shared = new Kind(process.stderr, process.stderr);
+    Object.defineProperty(this.console, '_groupDepth', {
+      get: () => this.#current._groupDepth,
+      set: (depth: number) => void (this.#current._groupDepth = depth),
+      configurable: true,
+    });
+  }
+
+  /** Bound functions add no frame, and Jest finds a message's place by counting frames. */
+  writeTo(given: Console): void {
+    const file = (this.#current = given as JestConsole);
+    Object.assign(this.#shared, {
+      _log: file._log.bind(file),
+      _logError: file._logError?.bind(file),
+      _counters: {},
+      _timers: {},
+    });
+  }
+
+  /** Between files. Never stdout, which `--json` needs for itself. */
+  writeToStderr(): void {
+    this.#current = { _groupDepth: 0 };
+    this.#shared._log = this.#shared._logError = (_, message): void =>
+      void process.stderr.write(`${message}\n`);
+  }
+}
