@@ -1,7 +1,5 @@
 import type { Definition, Dependency } from '../definitions/fixture';
 import type { Work } from '../definitions/work';
-import type { Instance } from './instance';
-import type { Read } from './reads';
 
 /** The constructors of the sandbox that a value is for, so that `instanceof` and `toStrictEqual` hold there. */
 export type Realm = Pick<
@@ -23,10 +21,31 @@ export interface ReadyValue {
   /** Equal for two values that may share a dependant. */
   readonly key: string;
   /** The instances that must outlive whatever is built from it. */
-  readonly sources: readonly Instance[];
+  readonly sources: readonly LiveValue[];
   /** What it has asked for through `request.get`. */
   readonly reads?: readonly Read[] | undefined;
   valueIn(realm: Realm): unknown;
+}
+
+/** The value of an instance, which has a set-up and a teardown. */
+export interface LiveValue extends ReadyValue {
+  readonly spec: InstanceSpec;
+  readonly isSettingUp: boolean;
+  /** Whether its teardown has begun or ended. Its dependants go down first. */
+  readonly isGoing: boolean;
+  /** Whether its own teardowns have begun, so that its value is of no more use. */
+  readonly isDown: boolean;
+  reads: Read[] | undefined;
+}
+
+/** One `request.get`, whether it gave a value or threw. */
+export interface Read {
+  readonly dependency: Dependency;
+  /** Whether it came after the asker's set-up. */
+  readonly isLate: boolean;
+  readonly key: string;
+  /** The value of each of the look-up's steps, as far as they were set up. */
+  values: readonly (ReadyValue | undefined)[];
 }
 
 export class DataValue implements ReadyValue {
@@ -35,7 +54,7 @@ export class DataValue implements ReadyValue {
   constructor(
     private readonly value: unknown,
     private readonly findKey: () => string,
-    readonly sources: readonly Instance[] = [],
+    readonly sources: readonly LiveValue[] = [],
   ) {}
 
   get key(): string {
@@ -61,9 +80,9 @@ export interface InstanceSpec {
   /** Whether a set-up that failed earlier is to be tried again. */
   readonly retry: boolean;
   /** `request.get`. */
-  get(dependency: Dependency, asker: Instance): Work<ReadyValue>;
+  get(dependency: Dependency, asker: LiveValue): Work<ReadyValue>;
   /** Whether the requester would read at run time what an instance with the same key has read. */
-  suits?(instance: Instance): boolean;
+  suits?(instance: LiveValue): boolean;
   /** The fixtures whose teardowns have led to this set-up, if any have. */
   readonly forTeardownOf?: readonly Definition[] | undefined;
   /** Stands in for the definition's function, where the real instance is elsewhere or is not to be made. */

@@ -10,11 +10,10 @@ import { isThenable, perform, wait, type Work } from '../definitions/work';
 import { buildArguments } from './arguments';
 import { blame, Failure } from './failure';
 import { HandedValues } from './handed-values';
-import type { ReadyValue, InstanceSpec, Realm } from './instance-spec';
-import type { Read } from './reads';
+import type { ReadyValue, InstanceSpec, LiveValue, Read, Realm } from './instance-spec';
 import { Request } from './request';
 import { runningLease } from './running-lease';
-import type { Scope } from './scope';
+import type { LateWork } from './late-work';
 import { atMost, limited, TimeoutError } from './time-limit';
 
 /** How long teardown holds a set-up's dependencies open for it after it has timed out. */
@@ -43,10 +42,23 @@ type State =
 const SETTING_UP: SetUpState = { name: 'setting-up' };
 const READY: SetUpState = { name: 'ready' };
 
+/** What an instance needs of the scope that it lives in. */
+export interface InstanceScope {
+  readonly realm: Realm;
+  readonly node: object;
+  readonly lateWork: LateWork;
+  /** Whether anyone wants to know how long things take. */
+  readonly isObserved: boolean;
+  report(error: unknown): void;
+  completed(instance: Instance, started: number): void;
+  willTearDown(): void;
+  removed(instance: Instance, started: number): void;
+}
+
 let lastId = 0;
 
 /** One live value of a fixture, from set-up to teardown. */
-export class Instance implements ReadyValue {
+export class Instance implements LiveValue {
   readonly id = ++lastId;
   /** The async context in which `request.provide` was called. */
   context: AsyncResource | undefined;
@@ -73,7 +85,7 @@ export class Instance implements ReadyValue {
 
   constructor(
     readonly spec: InstanceSpec,
-    readonly scope: Scope,
+    readonly scope: InstanceScope,
     readonly specKey: string,
   ) {
     for (const input of spec.inputs.values()) this.#dependOn(input);
@@ -96,12 +108,10 @@ export class Instance implements ReadyValue {
     return 'failure' in setUp ? setUp.failure : undefined;
   }
 
-  /** Whether its teardown has begun or ended. */
   get isGoing(): boolean {
     return 'setUp' in this.#state;
   }
 
-  /** Whether its own teardowns have begun, so that its value is of no more use. */
   get isDown(): boolean {
     return this.#state.name === 'unwinding' || this.#state.name === 'closed';
   }
@@ -186,7 +196,7 @@ export class Instance implements ReadyValue {
 
   /** Never throws: the outcome is in `failure`, at once or when `pending` resolves. */
   start(): void {
-    const started = this.scope.observer ? performance.now() : 0;
+    const started = this.scope.isObserved ? performance.now() : 0;
     const settle = (thrown?: Thrown, late?: Promise<void>): void => {
       const { site } = this.spec.definition;
       const failure = thrown && { error: blame(`Set-up of ${this.#subject} failed`, thrown.error, site) };
@@ -351,14 +361,14 @@ export class Instance implements ReadyValue {
   /** Where two instances have each got the other, the first to ask goes down first. */
   goDownBefore(ready: ReadyValue): void {
     if (this.#state.name === 'closed') return;
-    for (const source of ready.sources) {
+    for (const source of ready.sources as readonly Instance[]) {
       if (source !== this && !source.#dependants?.has(this) && !this.#allDependants().includes(source))
         this.#dependOn(source);
     }
   }
 
   #dependOn(ready: ReadyValue): void {
-    for (const parent of ready.sources) {
+    for (const parent of ready.sources as readonly Instance[]) {
       (parent.#dependants ??= new Set()).add(this);
       (this.#parents ??= []).push(parent);
     }
@@ -403,7 +413,7 @@ export class Instance implements ReadyValue {
     if (setUp.name === 'timed-out') yield atMost(setUp.late, LATE_SET_UP_GRACE);
     if (this.#dependants?.size) yield* this.#closeDependants();
     if (this.#state.name === 'closing') this.#state.name = 'unwinding';
-    const started = this.scope.observer ? performance.now() : 0;
+    const started = this.scope.isObserved ? performance.now() : 0;
     yield* this.#unwind();
     this.#state = { name: 'closed', setUp: this.#setUp };
     for (const parent of this.#parents ?? []) parent.#dependants?.delete(this);

@@ -18,8 +18,8 @@ import { markOptions } from '../planning/step-key';
 import { buildArguments } from './arguments';
 import { overlayOptions } from './fixture-options';
 import { Instance } from './instance';
-import { type ReadyValue, DataValue, type InstanceSpec } from './instance-spec';
-import { type Counterpart, LookUps, type Read } from './reads';
+import { type ReadyValue, DataValue, type InstanceSpec, type LiveValue, type Read } from './instance-spec';
+import { type Counterpart, LookUps } from './reads';
 import { resolveReferences } from './references';
 import { runInLease, stopFollowing } from './running-lease';
 import { alreadyDown, type Scope } from './scope';
@@ -142,7 +142,7 @@ export class Lease {
   }
 
   /** `request.get`. The last of `askers` is the step of `asker`, and the others were waiting for its set-up. */
-  *get(dependency: Dependency, askers: readonly FixtureStep[], asker?: Instance): Work<ReadyValue> {
+  *get(dependency: Dependency, askers: readonly FixtureStep[], asker?: LiveValue): Work<ReadyValue> {
     if (!this.#ended) return yield* this.#get(dependency, askers, asker);
     // A wide fixture may ask long after the test that used it, whose instances may be gone by now.
     const afterwards = new Lease(this.store, this.scope, this.requester, { ...this.limits, retry: false });
@@ -155,7 +155,7 @@ export class Lease {
   *#get(
     dependency: Dependency,
     askers: readonly FixtureStep[],
-    asker: Instance | undefined,
+    asker: LiveValue | undefined,
   ): Work<ReadyValue> {
     const isLate = asker?.isSettingUp === false;
     const { step, steps, key } = this.#names.find(dependency, isLate ? askers.slice(-1) : askers, isLate);
@@ -285,7 +285,7 @@ export class Lease {
   }
 
   /** If this lease would read what an instance has read, it takes over those values, so that it has one of each. */
-  #suits(instance: Instance, step: FixtureStep, askers: readonly FixtureStep[]): boolean {
+  #suits(instance: LiveValue, step: FixtureStep, askers: readonly FixtureStep[]): boolean {
     if (!instance.reads) return true;
     const values = this.#names.repeat([{ value: instance, step, askers }]);
     if (!values) return false;

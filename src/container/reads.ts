@@ -6,16 +6,6 @@ import type { MarkSet } from '../planning/mark-set';
 import { stepsKey } from '../planning/step-key';
 import type { ReadyValue } from './instance-spec';
 
-/** One `request.get`, whether it gave a value or threw. */
-export interface Read {
-  readonly dependency: Dependency;
-  /** Whether it came after the asker's set-up. */
-  readonly isLate: boolean;
-  readonly key: string;
-  /** The value of each of the look-up's steps, as far as they were set up. */
-  values: readonly (ReadyValue | undefined)[];
-}
-
 /** What a name means to one requester. */
 export interface LookUp {
   readonly step: Step;

@@ -1,18 +1,30 @@
 import { ContextManager, disposerOf } from '../definitions/context-manager';
-import { type ScopeName, toDependency } from '../definitions/fixture';
+import { type Dependency, type ScopeName, toDependency } from '../definitions/fixture';
 import { put } from '../definitions/plain-data';
 import { Site } from '../definitions/site';
 import { show, UsageError } from '../definitions/usage-error';
-import { isThenable, perform } from '../definitions/work';
+import { isThenable, perform, type Work } from '../definitions/work';
 import { copyDefaults } from './copy-data';
-import type { Instance } from './instance';
+import type { InstanceSpec, Realm } from './instance-spec';
+
+/** The instance behind a `request`. */
+interface RequestTarget {
+  readonly spec: InstanceSpec;
+  readonly scope: { readonly realm: Realm; readonly node: object };
+  readonly signal: AbortSignal;
+  defer(teardown: () => unknown): void;
+  adopt(resource: unknown): boolean;
+  note(value: unknown): unknown;
+  provide(value: unknown): Promise<void>;
+  get(dependency: Dependency): Work<unknown>;
+}
 
 /** The `request` that users see. Its methods are bound, so it can be destructured. */
 export class Request {
-  readonly #instance: Instance;
+  readonly #instance: RequestTarget;
   #options: Record<string, unknown> | undefined;
 
-  constructor(instance: Instance) {
+  constructor(instance: RequestTarget) {
     this.#instance = instance;
   }
 

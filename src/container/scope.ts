@@ -4,9 +4,11 @@ import { type Definition, isShared, type ScopeName } from '../definitions/fixtur
 import type { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import type { Work } from '../definitions/work';
-import { Instance } from './instance';
+import { Instance, type InstanceScope } from './instance';
 import { keyOf, type InstanceSpec, type Realm } from './instance-spec';
-import { atMost } from './time-limit';
+import { LateWork } from './late-work';
+
+export { LateWork };
 
 export interface FixtureEvent {
   readonly phase: 'setup' | 'teardown';
@@ -21,34 +23,6 @@ export interface FixtureEvent {
   /** In milliseconds since the epoch. */
   readonly startedAt: number;
   readonly milliseconds: number;
-}
-
-const SHORTEST_GRACE = 3000;
-
-/** Work that goes on after its test has ended. */
-export class LateWork {
-  readonly #running = new Map<Promise<unknown>, { until: number; subject: string }>();
-
-  constructor(private readonly warn: (text: string) => void = () => undefined) {}
-
-  /** It gets its time limit once more. */
-  track(work: Promise<unknown>, limit: number, subject: string): void {
-    this.#running.set(work, { until: performance.now() + Math.max(limit, SHORTEST_GRACE), subject });
-    void work.finally(() => this.#running.delete(work));
-  }
-
-  /** At the end of a file or run, after which nothing can be torn down. */
-  *settle(): Work {
-    for (const [work, { until, subject }] of this.#running) {
-      const isDone = yield atMost(
-        work.then(() => true),
-        Math.max(0, until - performance.now()),
-      );
-      if (!isDone)
-        this.warn(`Gave up waiting for ${subject}. Whatever it acquires from now on is not torn down.`);
-      this.#running.delete(work);
-    }
-  }
 }
 
 /** What the scopes of one sandbox have in common. */
@@ -79,7 +53,7 @@ export function alreadyDown(name: string, { site }: Definition, askedAt: Site = 
 }
 
 /** The live instances that end together. It can be used again after closing. */
-export class Scope {
+export class Scope implements InstanceScope {
   readonly realm: Realm;
   readonly lateWork: LateWork;
   readonly observer: Surroundings['observer'];
@@ -99,6 +73,10 @@ export class Scope {
 
   get node(): object {
     return this.owner.node;
+  }
+
+  get isObserved(): boolean {
+    return this.observer !== undefined;
   }
 
   get isConcurrent(): boolean {

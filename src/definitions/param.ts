@@ -5,7 +5,10 @@ import { unknownKey } from './nearest';
 import { AS_DATA, isObject, isPlainObject } from './plain-data';
 import type { UserFunction } from './signature';
 import { Site } from './site';
-import { show, UsageError } from './usage-error';
+import { show, showAll, UsageError } from './usage-error';
+
+/** Rows are searched only for what a file has made. */
+let wholeRowsExist = false;
 
 /** `param(value, { id, marks })`. */
 export class NamedRow {
@@ -16,10 +19,14 @@ export class NamedRow {
   constructor(
     readonly value: unknown,
     options: unknown = {},
+    ...surplus: unknown[]
   ) {
-    const problem = isPlainObject(options)
-      ? unknownKey(options, ['id', 'marks'], 'param() option')
-      : `param() takes one value or row, then { id, marks }, but got ${show(options)}. Put a row's values in an array.`;
+    wholeRowsExist = true;
+    const misplaced = isPlainObject(options) ? surplus : [options, ...surplus];
+    const problem =
+      misplaced.length === 0
+        ? unknownKey(options as object, ['id', 'marks'], 'param() option')
+        : `param() takes one value or row, then { id, marks }, but got ${showAll(misplaced)}. Put a row's values in an array.`;
     if (problem) this.problem = new UsageError(problem);
     if (!isPlainObject(options)) return;
     this.id = options.id;
@@ -31,7 +38,9 @@ export class NamedRow {
 export class MatchingFixtures {
   readonly site = Site.here();
 
-  constructor(readonly pattern: RegExp) {}
+  constructor(readonly pattern: RegExp) {
+    wholeRowsExist = true;
+  }
 
   /** It may stand for the whole list of rows, or for a stretch of one. */
   *[Symbol.iterator](): Iterator<MatchingFixtures> {
@@ -108,11 +117,44 @@ export function referencesIn(value: unknown): readonly Reference[] {
   return found;
 }
 
+/** A `param()` or `param.fixtures()` among a row's values or directly inside one, where it would mean nothing. */
+export function wholeRowIn(values: readonly unknown[]): NamedRow | MatchingFixtures | undefined {
+  if (!wholeRowsExist) return undefined;
+  const isWholeRow = (part: unknown): part is NamedRow | MatchingFixtures =>
+    part instanceof NamedRow || part instanceof MatchingFixtures;
+  for (const value of values) {
+    const found = isWholeRow(value) ? value : isObject(value) ? partsOf(value).find(isWholeRow) : undefined;
+    if (found) return found;
+  }
+  return undefined;
+}
+
+/** `names.map(param.fixture)` passes an index and the list too, which the user did not write. */
+function withoutMapArguments(first: unknown, rest: unknown[]): unknown[] {
+  const [index, list] = rest;
+  const isMapped =
+    rest.length === 2 && typeof index === 'number' && Array.isArray(list) && Object.is(list[index], first);
+  return isMapped ? [] : rest;
+}
+
+function refuseSurplus(call: string, first: unknown, rest: unknown[], remedy: string): void {
+  if (withoutMapArguments(first, rest).length > 0)
+    throw new UsageError(`${call}() takes one argument, but also got ${showAll(rest)}. ${remedy}`);
+}
+
 export function createParam(): object {
-  return Object.assign((value: unknown, options?: unknown): NamedRow => new NamedRow(value, options), {
-    fixture: (target: unknown): Reference => new Reference(target, undefined),
+  const param = (value: unknown, ...rest: unknown[]): NamedRow =>
+    new NamedRow(value, ...withoutMapArguments(value, rest));
+  return Object.assign(param, {
+    fixture(target: unknown, ...rest: unknown[]): Reference {
+      const remedy =
+        'For an id or marks, write param(param.fixture(name), { id }); to call it, use param.call.';
+      refuseSurplus('param.fixture', target, rest, remedy);
+      return new Reference(target, undefined);
+    },
     call: (target: unknown, ...args: unknown[]): Reference => new Reference(target, args),
-    fixtures(pattern: unknown): MatchingFixtures {
+    fixtures(pattern: unknown, ...rest: unknown[]): MatchingFixtures {
+      refuseSurplus('param.fixtures', pattern, rest, 'List one param.fixtures() for each pattern.');
       if (types.isRegExp(pattern)) return new MatchingFixtures(pattern);
       throw new UsageError(`param.fixtures() takes a pattern such as /^scenario/, but got ${show(pattern)}.`);
     },

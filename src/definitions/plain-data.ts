@@ -1,11 +1,10 @@
 import { createHash } from 'node:crypto';
 import { types } from 'node:util';
+import isPlain from 'lodash/isPlainObject';
 
 /** Holds across sandboxes, each of which has its own `Object`. */
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
+  return isPlain(value);
 }
 
 export function isObject(value: unknown): value is object {

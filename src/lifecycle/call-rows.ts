@@ -1,6 +1,6 @@
 import { blame } from '../container/failure';
-import type { Lease } from '../container/lease';
-import { Scope } from '../container/scope';
+import type { Lease, Limits, Requester } from '../container/lease';
+import { Scope, type Surroundings } from '../container/scope';
 import { withinLimit } from '../container/time-limit';
 import { isObject } from '../definitions/plain-data';
 import type { UserFunction } from '../definitions/signature';
@@ -9,8 +9,17 @@ import { type Axis, readRows } from '../planning/axis';
 import type { Case } from '../planning/case';
 import type { ComputedRows } from '../planning/planner';
 import { RowList } from '../planning/row-list';
-import type { Suite } from './suite';
 import { TestView } from './views';
+
+/** What a rows function needs of its file. */
+interface RowsHost {
+  readonly path: string;
+  readonly surroundings: Surroundings;
+  readonly host: { readonly defaultTimeout: number };
+  report(error: unknown): void;
+  lease(scope: Scope, requester: Requester, limits: Limits): Lease;
+  guard(open: { tearDown(): Work; abort(reason: Error): void }): () => void;
+}
 
 async function readLater(given: unknown, { subject, site }: Axis, isOver: () => boolean): Promise<unknown> {
   const source = await given;
@@ -42,13 +51,13 @@ function* read(axis: Axis, lease: Lease, timeout: number): Work<readonly unknown
 }
 
 /** Computes an axis's rows. Test-scoped fixtures go down right after; wider ones stay up for the tests. */
-export function* callRows(suite: Suite, axis: Axis, context: Case): Work<ComputedRows> {
+export function* callRows(suite: RowsHost, axis: Axis, context: Case): Work<ComputedRows> {
   const { source, subject, site } = axis;
   const timeout = context.timeout ?? suite.host.defaultTimeout;
   let node: TestView | undefined;
   const scope = new Scope(suite.surroundings, {
     get node(): TestView {
-      return (node ??= new TestView(context, suite.path, suite.realm));
+      return (node ??= new TestView(context, suite.path, suite.surroundings.realm));
     },
     report: (error) => suite.report(error),
   });

@@ -5,6 +5,7 @@ import { extensionOf } from '../definitions/extension';
 import { definitionOf } from '../definitions/fixture';
 import { createMark } from '../definitions/mark';
 import { didYouMean, unknownKey } from '../definitions/nearest';
+import { referencesIn } from '../definitions/param';
 import { Site } from '../definitions/site';
 import { show, UsageError } from '../definitions/usage-error';
 import { perform } from '../definitions/work';
@@ -48,6 +49,16 @@ export async function openFixture(
   if (!definition)
     return fail(`openFixture() takes the handle that fixture() returned, but got ${show(handle)}.`);
   const { name } = definition;
+  const checkObject = (what: string, part: unknown): void => {
+    if (part !== undefined && (typeof part !== 'object' || part === null || Symbol.iterator in part))
+      fail(`openFixture() takes an object as ${what}, but got ${show(part)}.`);
+  };
+  checkObject('its second argument', given);
+  checkObject('options', given.options);
+  checkObject('values', given.values);
+  const [reference] = referencesIn([given.param, given.values]);
+  if (reference)
+    fail(`openFixture() cannot work out the reference to "${reference.label}". Give the value itself.`);
   const unknown = unknownKey(given, ['param', 'options', 'values'], 'openFixture() option');
   if (unknown) fail(unknown);
   if (definition.params !== undefined && !('param' in given)) {

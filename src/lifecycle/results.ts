@@ -1,15 +1,16 @@
-import { originOf } from '../definitions/mark';
+import { type Mark, originOf } from '../definitions/mark';
 import { didYouMean } from '../definitions/nearest';
 import { UsageError } from '../definitions/usage-error';
 import type { Case } from '../planning/case';
 import type { Level } from '../planning/level';
+import { Prerequisites, shareParameters, withPrerequisitesFirst } from '../planning/prerequisites';
 import type { Result } from './views';
 
 /** How the cases of a file have ended so far. A retry replaces the result before it. */
 export class Results {
   readonly byCase = new Map<Case, Result>();
   cases: readonly Case[] = [];
-  #byTitle: Map<string, Case[]> | undefined;
+  #prerequisites: Prerequisites | undefined;
 
   /** The outcome of everything in a block or file. */
   of(level: Level): Result {
@@ -23,17 +24,16 @@ export class Results {
 
   prerequisitesOf(dependant: Case): readonly Case[] {
     const titles = dependant.marks.named('depends').flatMap(({ args }) => args as string[]);
-    return titles.flatMap((title) => this.#find(title, dependant));
+    return titles.flatMap((title) => this.#titles.find(title, dependant));
   }
 
   /** Why a case cannot run for its `depends` marks, if it cannot. */
   unmetDependency(dependant: Case): string | undefined {
     for (const mark of dependant.marks.named('depends')) {
       for (const title of mark.args as string[]) {
-        const prerequisites = this.#find(title, dependant);
-        if (prerequisites.length === 0 && !this.#byTitle?.has(title)) {
-          const hint =
-            didYouMean(title, this.#byTitle?.keys() ?? []) || " Give another test's title or full name.";
+        const prerequisites = this.#titles.find(title, dependant);
+        if (!this.#titles.has(title)) {
+          const hint = didYouMean(title, this.#titles.titles) || " Give another test's title or full name.";
           const site = originOf(mark)?.site ?? dependant.test.site;
           throw new UsageError(`mark.depends names "${title}", but this file has no such test.${hint}`, site);
         }
@@ -48,21 +48,20 @@ export class Results {
     return undefined;
   }
 
-  /** A title means the tests of the closest block that has one by that title. */
-  #find(title: string, { test }: Case): Case[] {
-    if (!this.#byTitle) {
-      this.#byTitle = new Map();
-      for (const each of this.cases) {
-        for (const key of new Set([each.test.title, each.title, each.baseName, each.name])) {
-          if (!this.#byTitle.get(key)?.push(each)) this.#byTitle.set(key, [each]);
-        }
-      }
-    }
-    const named = (this.#byTitle.get(title) ?? []).filter((each) => each.test !== test);
-    for (const level of test.level.lineage.reverse()) {
-      const near = named.filter((each) => each.test.level.written === level);
-      if (near.length > 0) return near;
-    }
-    return named;
+  /** Takes an order made from `written`, and puts back before each case those whose outcomes it goes by. */
+  mendOrder(written: readonly Case[], moved: readonly Case[]): readonly Case[] {
+    const steps = moved === written ? [] : written.filter(({ marks }) => marks.find('incremental'));
+    return withPrerequisitesFirst(written, moved, (each) => {
+      const mark = each.marks.find('incremental');
+      const isStep = (other: Case): boolean =>
+        other.test !== each.test &&
+        other.marks.closest.includes(mark as Mark) &&
+        shareParameters(each, other);
+      return [...this.prerequisitesOf(each), ...(mark ? steps.filter(isStep) : [])];
+    });
+  }
+
+  get #titles(): Prerequisites {
+    return (this.#prerequisites ??= new Prerequisites(this.cases));
   }
 }

@@ -1,16 +1,40 @@
+import type { Mark } from '../definitions/mark';
 import { didYouMean } from '../definitions/nearest';
 import { EarlyEnd } from '../definitions/outcome';
+import type { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import type { Work } from '../definitions/work';
 import type { Axis } from './axis';
 import { Case, type Choice, type DeclaredTest, findChoice, paramsOf } from './case';
-import { type Graph, parameterKey } from './graph';
+import { type FixtureStep, type Graph, parameterKey } from './graph';
 import { numberDuplicates } from './ids';
+import type { Level } from './level';
 import type { MarkSet } from './mark-set';
-import { shapeOf } from './needs';
-import type { Draft, Planner } from './planner';
+import { type Needs, shapeOf } from './needs';
 import { tooManyCases } from './row-list';
 import type { Row } from './rows';
+
+/** A test before it is multiplied. */
+export interface Draft {
+  readonly test: DeclaredTest;
+  readonly marks: MarkSet;
+  readonly graph: Graph;
+  readonly markAxes: readonly Axis[];
+  /** Fixtures' own `params` first, as in pytest, then the marks'. */
+  readonly axes: readonly Axis[];
+  readonly problem?: { readonly error: unknown };
+}
+
+/** What the expansions of one file share. */
+export interface ExpansionHost {
+  readonly needs: Needs;
+  maySelect(marks: MarkSet): boolean;
+  withLateMarks(base: MarkSet, marks: readonly Mark[], test: DeclaredTest, site: Site): MarkSet;
+  fixtureAxis(step: FixtureStep): Axis;
+  rows(axis: Axis, level: Level): readonly Row[];
+  computedRows(axis: Axis, context: Case): Work<readonly Row[]>;
+  placeholder(draft: Draft, problem: Draft['problem']): Case;
+}
 
 /** An axis and its place in the id, which is not always the order in which rows are chosen. */
 interface Slotted {
@@ -46,7 +70,7 @@ export class Expansion {
   readonly #replansEachRow: boolean;
 
   constructor(
-    private readonly planner: Planner,
+    private readonly planner: ExpansionHost,
     private readonly draft: Draft,
     private readonly budget: number,
   ) {

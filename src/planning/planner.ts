@@ -7,7 +7,7 @@ import { count, UsageError } from '../definitions/usage-error';
 import type { Work } from '../definitions/work';
 import { type Axis, fixtureAxis, markAxis } from './axis';
 import { Case, type DeclaredTest, paramsOf } from './case';
-import { Expansion } from './expansion';
+import { type Draft, Expansion, type ExpansionHost } from './expansion';
 import type { FixtureStep, Graph } from './graph';
 import type { Level } from './level';
 import type { MarkRules } from './mark-rules';
@@ -17,16 +17,7 @@ import { MAX_CASES, tooManyCases } from './row-list';
 import { buildRows, dependsOnLevel, type Row } from './rows';
 import { stepsKey } from './step-key';
 
-/** A test before it is multiplied. */
-export interface Draft {
-  readonly test: DeclaredTest;
-  readonly marks: MarkSet;
-  readonly graph: Graph;
-  readonly markAxes: readonly Axis[];
-  /** Fixtures' own `params` first, as in pytest, then the marks'. */
-  readonly axes: readonly Axis[];
-  readonly problem?: { readonly error: unknown };
-}
+export type { Draft };
 
 /** What one call of a rows function came to. */
 export interface ComputedRows {
@@ -50,7 +41,7 @@ const NONE: readonly never[] = [];
 const sizeOf = ({ axes }: Draft): number => axes.reduce((size, axis) => size * (axis.items?.length ?? 1), 1);
 
 /** Turns the tests of one file into cases. */
-export class Planner {
+export class Planner implements ExpansionHost {
   readonly needs: Needs;
   readonly #levelMarks = new Map<Level, MarkSet>();
   readonly #markAxes = new Map<Mark, Axis>();

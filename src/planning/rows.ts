@@ -1,7 +1,8 @@
 import type { Mark } from '../definitions/mark';
-import { MatchingFixtures, NamedRow, Reference, referencesIn } from '../definitions/param';
-import { isPlainObject } from '../definitions/plain-data';
+import { MatchingFixtures, NamedRow, Reference, referencesIn, wholeRowIn } from '../definitions/param';
+import { isObject, isPlainObject } from '../definitions/plain-data';
 import { count, show, UsageError } from '../definitions/usage-error';
+import { isThenable } from '../definitions/work';
 import type { Axis } from './axis';
 import { idOf, numberDuplicates } from './ids';
 import type { Level } from './level';
@@ -46,16 +47,25 @@ function checkedId(id: unknown, index: number, { subject, site }: Axis): string 
   throw new UsageError(`The id of row ${index + 1} of ${subject} is ${show(id)}. Give a string.`, site);
 }
 
-function defaultId(values: readonly unknown[], index: number, { ids, names }: Axis): string {
-  const parts = values.map((value, position) => {
-    const chosen: unknown =
-      typeof ids === 'function' ? (ids as (...args: unknown[]) => unknown)(value, index) : undefined;
-    return (
-      (chosen === undefined || chosen === null ? undefined : idOf(chosen)) ??
-      idOf(value) ??
-      `${names[position]}${index}`
-    );
-  });
+/** What an `ids` function makes of a value. Nothing, or the value itself, leaves the default id. */
+function chosenId(value: unknown, index: number, axis: Axis): string | undefined {
+  if (typeof axis.ids !== 'function') return undefined;
+  const chosen = (axis.ids as (...args: unknown[]) => unknown)(value, index);
+  if (chosen === value && isObject(value)) return undefined;
+  if (!isThenable(chosen)) return checkedId(chosen, index, axis);
+  // The message below is the one error to report.
+  chosen.then(undefined, () => undefined);
+  throw new UsageError(
+    `The ids function of ${axis.subject} returned a promise. Make it synchronous, or compute the rows in an ` +
+      'async function and name each with param(value, { id }).',
+    axis.site,
+  );
+}
+
+function defaultId(values: readonly unknown[], index: number, axis: Axis): string {
+  const parts = values.map(
+    (value, position) => chosenId(value, index, axis) ?? idOf(value) ?? `${axis.names[position]}${index}`,
+  );
   return parts.length === 1 ? (parts[0] as string) : parts.join('-');
 }
 
@@ -92,7 +102,7 @@ export function buildRows(axis: Axis, given: readonly unknown[], level: Level): 
     const named = item instanceof NamedRow ? item : undefined;
     if (named?.problem) throw named.problem;
     const values = valuesOf(named ? named.value : item, index, axis);
-    const stray = values.find((value) => value instanceof NamedRow || value instanceof MatchingFixtures);
+    const stray = wholeRowIn(values);
     if (stray) {
       throw new UsageError(
         `Row ${index + 1} of ${subject} has ${stray instanceof NamedRow ? 'param()' : 'param.fixtures()'} inside ` +
