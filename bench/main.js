@@ -39,7 +39,7 @@ function prepare({ name: workload, passes, contenders, isAlwaysWhole }) {
   );
   return wanted.map(([name, contender]) => {
     const folder = path.join(WORK, size === 1 ? workload : `${workload}-${size}`, name.replace(/\W+/g, '-'));
-    const isWarm = writeProject(folder, contender.files) && !name.startsWith('fixture-preset');
+    const isWarm = writeProject(folder, contender.files);
     return { name, folder, passes, isWarm, ...contender, samples: [] };
   });
 }
@@ -55,14 +55,20 @@ async function runOnce(contender) {
   }
 }
 
+/** This package writes its compiled code in a project's second run, and may have been built anew. */
+async function warmUp(contender) {
+  const isOwn = contender.name.startsWith('fixture-preset');
+  if (!contender.hasCache || (contender.isWarm && !isOwn)) return;
+  if (isOwn && !contender.isWarm) await runOnce(contender);
+  if (await runOnce(contender)) markWarm(contender.folder);
+}
+
 async function runWorkload(workload) {
   const contenders = prepare(workload);
   const hasHadEnough = ({ samples }) =>
     args.quick && samples.reduce((sum, it) => sum + it?.seconds, 0) >= ENOUGH;
 
-  for (const contender of contenders)
-    if (contender.hasCache && !contender.isWarm && !workload.isCold && (await runOnce(contender)))
-      markWarm(contender.folder);
+  if (!workload.isCold) for (const contender of contenders) await warmUp(contender);
   const rounds = runs + (isTrial ? 0 : (workload.extraRounds ?? 0));
   for (let round = 0; round < rounds; round++) {
     // Each round starts with another contender.

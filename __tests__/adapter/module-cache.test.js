@@ -15,13 +15,21 @@ const IN_ORDER = `module.exports = class {
 
 /** Logs each compilation of a file whose name has "counted" in it. */
 const COMPILE_SPY = `const vm = require('vm');
-  const count = (options) => /counted/.test(options?.filename) && log('compiled ' + require('path').basename(options.filename));
-  vm.Script = new Proxy(vm.Script, { construct: (base, args) => (count(args[1]), new base(...args)) });
-  vm.compileFunction = new Proxy(vm.compileFunction, { apply: (base, _, args) => (count(args[2]), base(...args)) });`;
+  const spy = (base, make, at) => (...args) => {
+    const [compiled, { filename, cachedData } = {}] = [make(base, args), args[at]];
+    const how = cachedData && !compiled.cachedDataRejected ? 'restored ' : 'compiled ';
+    if (/counted/.test(filename)) log(how + require('path').basename(filename));
+    return compiled;
+  };
+  const script = spy(vm.Script, Reflect.construct, 1);
+  vm.Script = new Proxy(vm.Script, { construct: (_, args) => script(...args) });
+  vm.compileFunction = spy(vm.compileFunction, (base, args) => base(...args), 2);`;
 
 /** Runs the files in band and by name. `preload` runs first in each process, and `isPlain` leaves this package out. */
-async function runInOrder(files, { args = [], config, isPlain, preload = '', nodeOptions = '' } = {}) {
-  const folder = scratch();
+async function runInOrder(
+  files,
+  { args = [], config, isPlain, preload = '', nodeOptions = '', folder = scratch() } = {},
+) {
   const text = JSON.stringify({ testSequencer: './in-order.js', transform: {}, ...config });
   const exported = isPlain ? text : `require('fixture-preset/config').withFixtures(${text})`;
   const result = await run(
@@ -31,7 +39,7 @@ async function runInOrder(files, { args = [], config, isPlain, preload = '', nod
       'preload.js': `${COMPILE_SPY}\n${preload}`,
       ...files,
     },
-    ['-i', ...args],
+    args.includes('-w2') ? args : ['-i', ...args],
     {
       folder,
       env: { NODE_OPTIONS: `--require ${JSON.stringify(path.join(folder, 'preload.js'))} ${nodeOptions}` },
@@ -302,4 +310,71 @@ test('a finished file leaves no AsyncLocalStorage enabled', async () => {
   const source = `test.concurrent('t', async () => log(require('os').enabled.size));`;
   const { log } = await runInOrder(copies(3, source), { preload });
   expect(log).toEqual([log[0], log[0], log[0]]);
+});
+
+describe('compiled code on disk', () => {
+  const folder = scratch();
+  const cache = scratch();
+  const codeFolder = path.join(cache, 'fixture-preset-code');
+  const counted = (word) =>
+    `\n  module.exports = '${word} ' + /counted.js:\\d+:\\d+/.exec(new Error().stack);`;
+  const source = `test('t', () => {
+    log('inside ' + require('lib/counted'));
+    log('outside ' + outside);
+    log('traces ' + [...process.execArgv, ...Object.keys(process.env)].filter((it) => /worker.preload|CODE_CACHE/.test(it)).length);
+  });`;
+  const runs = {};
+
+  async function runWith(word, args = []) {
+    const files = {
+      'node_modules/lib/counted.js': counted(word),
+      'node_modules/helper/counted.js': counted(word),
+      'environment.js': `module.exports = class extends require('jest-environment-node').default {
+        async setup() { this.global.outside = require('helper/counted'); }
+      };`,
+      ...copies(2, source),
+    };
+    const config = { testEnvironment: './environment.js' };
+    const result = await runInOrder(files, { folder, config, args: [`--cacheDirectory=${cache}`, ...args] });
+    expect(result).toPass(2);
+    const said = (start) => [...new Set(result.log.filter((line) => start.test(line)))];
+    return { said, packs: fs.readdirSync(codeFolder).length, seen: said(/^(in|out)side/) };
+  }
+
+  beforeAll(async () => {
+    runs.first = await runWith('old');
+    runs.second = await runWith('old');
+    runs.inWorkers = await runWith('old', ['-w2']);
+    runs.changed = await runWith('new');
+    for (const name of fs.readdirSync(codeFolder)) {
+      const bytes = fs.readFileSync(path.join(codeFolder, name));
+      fs.writeFileSync(path.join(codeFolder, name), bytes.fill(7, bytes.length - 200));
+    }
+    runs.damaged = await runWith('new');
+    runs.uncached = await runWith('new', ['--no-cache']);
+  });
+
+  test('the first run writes none, and the second does', () => {
+    expect([runs.first.packs, runs.second.packs > 0]).toEqual([0, true]);
+  });
+
+  test("a later run's workers compile no package again", () => {
+    expect(runs.inWorkers.said(/^(compiled|restored)/)).toEqual(['restored counted.js']);
+  });
+
+  test('it keeps lines and columns, inside and outside a sandbox', () => {
+    expect(runs.inWorkers.seen).toEqual(['inside old counted.js:2:55', 'outside old counted.js:2:55']);
+  });
+
+  test("a worker's tests see no trace of how it got there", () => {
+    expect(runs.inWorkers.said(/^traces/)).toEqual(['traces 0']);
+  });
+
+  test('a change that keeps the length of a source is seen', () => {
+    expect(runs.changed.seen).toEqual(['inside new counted.js:2:55', 'outside new counted.js:2:55']);
+  });
+
+  test('a damaged cache is not used', () => expect(runs.damaged.said(/^restored/)).toEqual([]));
+
+  test('--no-cache does without it', () => expect(runs.uncached.said(/^restored/)).toEqual([]));
 });

@@ -92,6 +92,17 @@ module.exports = {
     `return ['broken', 'stray'].map((name) => { try { require(name); } catch (error) { return [error.name, error.message]; } });`,
     thrice(expect.arrayContaining([['SyntaxError', expect.any(String)]])),
   ],
+  'the stack of a loading error has no frame of the caches': [
+    {
+      'asks-in-vain.js': `require('absent');`,
+      'unparsed.js': 'const a = ;',
+      'node_modules/unparsed/index.js': 'const a = ;',
+    },
+    `return ['./asks-in-vain', './unparsed', 'unparsed'].map((name) => {
+       try { require(name); } catch ({ stack }) { return [/dist.(runtime|internals)/.test(stack), stack.replace(/\\n +at [^]*/, '')]; }
+     });`,
+    thrice(thrice([false, expect.any(String)])),
+  ],
   'a module that throws does so in each file': [
     { 'throws.js': `throw new Error('on load');` },
     `require('./throws');`,

@@ -3,8 +3,11 @@ import { CircusStorages } from '../internals/circus-storage';
 import { frameworkLibrary } from '../internals/framework-libraries';
 import { loadFromJest } from '../internals/installed';
 import type { ProjectConfig, Runtime } from '../internals/jest-types';
+import { trimLoader } from '../internals/loader-overheads';
 import { findCompiler } from '../internals/module-compiler';
 import { areKnownArguments, projectOf, type RuntimeArguments } from '../internals/runtime-parts';
+import { isInspected, wantsCaches } from './cache-switch';
+import { codeCache } from './code-cache';
 import { withResolutionCache } from './resolution-cache';
 import { keepScripts } from './script-cache';
 import { SourceCache } from './source-cache';
@@ -13,20 +16,14 @@ interface JestRuntime extends Runtime {
   requireInternalModule(from: string, name?: string): unknown;
 }
 
-interface RuntimeClass {
-  new (...args: RuntimeArguments): JestRuntime;
+interface RuntimeClass<T = JestRuntime> {
+  new (...args: RuntimeArguments): T;
   createResolver(config: ProjectConfig, moduleMap: unknown): RuntimeArguments[2];
 }
 
-function isWanted(config: ProjectConfig): boolean {
-  const settings = config.testEnvironmentOptions.fixturePreset as { moduleCache?: unknown } | undefined;
-  return settings?.moduleCache !== false;
-}
-
-/** A debugger and Node's own coverage see scripts as they are, wrapper and all. */
-function isInspected(): boolean {
-  if (process.env.NODE_V8_COVERAGE) return true;
-  return process.features.inspector && (require('node:inspector') as { url(): unknown }).url() !== undefined;
+interface CachingClass extends RuntimeClass<JestRuntime & { readonly circusStorages: CircusStorages }> {
+  /** The same additions, on a project's own `runtime`. */
+  around(Base: RuntimeClass): CachingClass;
 }
 
 function withCaches(args: RuntimeArguments): RuntimeArguments {
@@ -56,31 +53,37 @@ function cacheCode(runtime: JestRuntime, args: RuntimeArguments): void {
   });
 }
 
-const Base = (loadFromJest('jest-runtime') as { default: RuntimeClass }).default;
+function around(Base: RuntimeClass): CachingClass {
+  return class CachingRuntime extends Base {
+    static readonly around = around;
 
-class CachingRuntime extends Base {
-  readonly circusStorages = new CircusStorages();
-  readonly #isCaching: boolean;
+    readonly circusStorages = new CircusStorages();
+    readonly #isCaching: boolean;
 
-  constructor(...args: RuntimeArguments) {
-    const isCaching = areKnownArguments(args) && isWanted(args[0]);
-    super(...(isCaching ? withCaches(args) : args));
-    this.#isCaching = isCaching;
-    if (isCaching) cacheCode(this, args);
-  }
+    constructor(...given: RuntimeArguments) {
+      const isCaching = areKnownArguments(given) && wantsCaches(given[0]);
+      const args = isCaching ? withCaches(given) : given;
+      super(...args);
+      this.#isCaching = isCaching;
+      if (!isCaching) return;
+      cacheCode(this, args);
+      trimLoader(this, args[2]);
+    }
 
-  override requireInternalModule(from: string, name?: string): unknown {
-    return (
-      this.circusStorages.moduleFor(from, name) ??
-      (this.#isCaching ? frameworkLibrary(from, name) : undefined) ??
-      super.requireInternalModule(from, name)
-    );
-  }
+    override requireInternalModule(from: string, name?: string): unknown {
+      return (
+        this.circusStorages.moduleFor(from, name) ??
+        (this.#isCaching ? frameworkLibrary(from, name) : undefined) ??
+        super.requireInternalModule(from, name)
+      );
+    }
 
-  override teardown(): void {
-    super.teardown();
-    this.circusStorages.disable();
-  }
+    override teardown(): void {
+      super.teardown();
+      this.circusStorages.disable();
+      codeCache()?.save();
+    }
+  };
 }
 
-export = CachingRuntime;
+export = around((loadFromJest('jest-runtime') as { default: RuntimeClass }).default);

@@ -3,6 +3,7 @@
 import path from 'node:path';
 import type { ProjectConfig } from '../internals/jest-types';
 import type { Resolver, ResolveOptions } from '../internals/runtime-parts';
+import { unseen } from './unseen';
 
 /** The answers for one name, required by one module. */
 interface Answers {
@@ -58,23 +59,21 @@ function remembering(resolver: Resolver, config: ProjectConfig): Resolver {
   const isForeign = config.resolver !== undefined && config.resolver !== OWN_RESOLVER;
   const mapped = isForeign ? config.moduleNameMapper.map(([pattern]) => new RegExp(pattern)) : [];
   const memory = new Memory((name) => mapped.some((pattern) => pattern.test(name)));
+  const resolveModule = unseen(resolver.resolveModule.bind(resolver));
+  const getMockModule = unseen(resolver.getMockModule.bind(resolver));
+  const getModuleID = unseen(resolver.getModuleID.bind(resolver));
   const quick: Resolver = {
     resolveModule: (from, name, options) =>
-      (memory.answers(from, name, options).file ??= resolver.resolveModule(from, name, options)),
+      (memory.answers(from, name, options).file ??= resolveModule(from, name, options)),
     getMockModule(from, name, options) {
       const answers = memory.answers(from, name, options);
-      if (answers.mock === undefined) answers.mock = resolver.getMockModule(from, name, options);
+      if (answers.mock === undefined) answers.mock = getMockModule(from, name, options);
       return answers.mock;
     },
     getModuleID: (virtualMocks, from, name, options) =>
       virtualMocks.size > 0
-        ? resolver.getModuleID(virtualMocks, from, name, options)
-        : (memory.answers(from, name, options).id ??= resolver.getModuleID(
-            virtualMocks,
-            from,
-            name,
-            options,
-          )),
+        ? getModuleID(virtualMocks, from, name, options)
+        : (memory.answers(from, name, options).id ??= getModuleID(virtualMocks, from, name, options)),
   };
   const methods = Object.getOwnPropertyNames(Object.getPrototypeOf(resolver)).flatMap((name) => {
     const member: unknown = Reflect.get(resolver, name);

@@ -2,6 +2,8 @@
 import vm from 'node:vm';
 import type { ModuleCompiler } from '../internals/module-compiler';
 import { BoundedStore, storeLimit } from './bounded-store';
+import { codeCache, IMPORTS } from './code-cache';
+import { unseen } from './unseen';
 
 interface Compiled {
   readonly code: string;
@@ -45,12 +47,14 @@ function toScript(
   source: string,
   options: vm.ScriptOptions,
 ): vm.Script | undefined {
+  const importModuleDynamically: vm.ScriptOptions['importModuleDynamically'] = (specifier, _, attributes) =>
+    importThrough(compiled, file, specifier, attributes) as vm.Module;
+  const all = { ...options, importModuleDynamically };
+  const kept = HAS_IMPORT ? undefined : codeCache();
   try {
-    return new Script(source, {
-      ...options,
-      importModuleDynamically: (specifier, _, attributes) =>
-        importThrough(compiled, file, specifier, attributes) as vm.Module,
-    });
+    return kept && !IMPORTS.test(source)
+      ? kept.compile(file, compiled.signature, source, all)
+      : new Script(source, all);
   } catch {
     // Jest's own attempt words the error.
     return undefined;
@@ -72,14 +76,14 @@ function compileOnce(code: string, file: string, compiler: ModuleCompiler, user:
 export function keepScripts(sandbox: Sandbox): void {
   const { compiler } = sandbox;
   const user = new WeakRef(sandbox);
+  const compile = unseen(compiler.compile);
   scripts.nextRound();
   compiler.replace((code, file) => {
     const context = sandbox.context();
-    if (!context || !sandbox.canShare(file)) return compiler.compile(code, file);
+    if (!context || !sandbox.canShare(file)) return compile(code, file);
     const compiled = compileOnce(code, file, compiler, user);
     compiled.user = user;
-    const result =
-      (compiled.script && compiler.instantiate(compiled.script, context)) ?? compiler.compile(code, file);
+    const result = (compiled.script && compiler.instantiate(compiled.script, context)) ?? compile(code, file);
     if (!compiled.mayUseJest) compiler.skipJestObject(file);
     return result;
   });

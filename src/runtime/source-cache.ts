@@ -2,6 +2,7 @@
 import { type Stats, statSync } from 'node:fs';
 import type { Transformer, TransformOptions } from '../internals/runtime-parts';
 import { BoundedStore, storeLimit } from './bounded-store';
+import { unseen } from './unseen';
 
 type Stamp = Pick<Stats, 'ctimeMs' | 'mtimeMs' | 'size' | 'ino'>;
 
@@ -91,7 +92,7 @@ export class SourceCache extends Map<string, string> {
 
   /** Jest keeps transforms itself, but looks at the file once more to find them. `project` is whose they are. */
   keepTransforms(transformer: Transformer, project: object): void {
-    const transform = transformer.transform.bind(transformer);
+    const transform = unseen(transformer.transform.bind(transformer));
     transformer.transform = (file, options, text): unknown => {
       const source = this.#justChecked;
       this.#justChecked = undefined;

@@ -1,0 +1,4 @@
+// Node runs this first in each worker.
+import { joinCodeCache } from './quick-start';
+
+joinCodeCache();

@@ -1,0 +1,67 @@
+// Gives the processes of a run the code cache, before they load anything.
+import fs from 'node:fs';
+import path from 'node:path';
+import type { GlobalConfig, ProjectConfig } from '../internals/jest-types';
+import { enableNodeCache, replaceNodeCompiler } from '../internals/node-loader';
+import { isInspected, wantsCaches } from '../runtime/cache-switch';
+import { codeCache, IMPORTS, packageOf, useCodeCache } from '../runtime/code-cache';
+
+const FOLDER_VARIABLE = 'FIXTURE_PRESET_CODE_CACHE';
+const PRELOAD = `--require=${path.join(__dirname, 'preload.js')}`;
+
+function open(folder: string): void {
+  useCodeCache(folder);
+  if (enableNodeCache(folder)) return;
+  replaceNodeCompiler((file, source, options) => {
+    if (packageOf(file) === undefined || IMPORTS.test(source)) return undefined;
+    try {
+      return codeCache()?.compile(file, 'node', source, options);
+    } catch {
+      // It may be an ES module. If not, Node words the error.
+      return undefined;
+    }
+  });
+}
+
+function forgetPreload(): void {
+  delete process.env[FOLDER_VARIABLE];
+  process.execArgv = process.execArgv.filter((flag) => flag !== PRELOAD);
+}
+
+/** The first run only makes the folder: a machine that starts each run without a cache would fill it in vain. */
+function findFolder(globalConfig: GlobalConfig, projects: readonly ProjectConfig[]): string | undefined {
+  const isCounted = globalConfig.collectCoverage && globalConfig.coverageProvider === 'v8';
+  const [first] = projects;
+  if (!first || isCounted || isInspected() || !projects.every((it) => it.cache && wantsCaches(it)))
+    return undefined;
+  const folder = path.join(first.cacheDirectory, 'fixture-preset-code');
+  try {
+    return fs.mkdirSync(folder, { recursive: true }) === undefined ? folder : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** In Jest's main process, as a run begins. Call the result at its end. */
+export function startQuickly(
+  globalConfig: GlobalConfig,
+  projects: readonly ProjectConfig[],
+  isInBand: boolean,
+): () => void {
+  const folder = findFolder(globalConfig, projects);
+  useCodeCache(undefined);
+  if (folder !== undefined && isInBand) open(folder);
+  else if (folder !== undefined && !globalConfig.workerThreads) {
+    // Jest hands both on to its workers.
+    process.env[FOLDER_VARIABLE] = folder;
+    process.execArgv = [...process.execArgv, PRELOAD];
+  }
+  return forgetPreload;
+}
+
+/** In a process that the run has started. Its tests, and the processes that they start, see no trace of it. */
+export function joinCodeCache(): void {
+  const folder = process.env[FOLDER_VARIABLE];
+  forgetPreload();
+  if (folder) open(folder);
+}
