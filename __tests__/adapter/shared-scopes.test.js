@@ -27,7 +27,9 @@ test.each([
 ])(
   'with %s, session is made once, worker once for each, and workers go down first',
   async (_, args, config, workers) => {
-    const result = await run({ 'conftest.js': CONFTEST, ...copies(6, TEST) }, args, { config });
+    const result = await run({ 'conftest.js': CONFTEST, ...copies(6, TEST) }, args, {
+      config: { ...config, workerGracefulExitTimeout: 60_000 },
+    });
     const { log } = result;
     expect(result).toPass(6);
     const made = only(log, 'up worker').length;

@@ -71,11 +71,6 @@ export class Channel<Remote extends Methods<Remote>> {
     }
   }
 
-  close(): Promise<void> {
-    this.socket.end(() => this.socket.destroy());
-    return this.closed;
-  }
-
   destroy(): void {
     this.socket.destroy();
   }

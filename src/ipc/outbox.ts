@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { RunFolder } from '../builtins/run-folder';
 import type { Surroundings } from '../container/scope';
 import { type Note, THIS_PROCESS, type TraceEvent } from '../lifecycle/report';
+import type { Coverage } from '../internals/wide-coverage';
 import { errorText } from './packed-error';
 import type { Closing, Run, RunFailure } from './protocol';
 
@@ -9,15 +10,18 @@ const USER_FILE = /^\s+at (?:.*? \()?(?!node:)((?:(?!node_modules).)+?):\d+:\d+\
 
 /** What a process has to tell the runner, gathered until there is a chance to send it. */
 export class Outbox {
-  readonly failures: RunFailure[] = [];
+  hasFailed = false;
   readonly notes: Note[] = [];
   readonly trace: TraceEvent[] = [];
   readonly observer: Surroundings['observer'];
+  readonly #coverage: Coverage[] = [];
+  readonly #sending = new Set<Promise<void>>();
   #folder: RunFolder | undefined;
 
   constructor(
     private readonly run: Run,
     traces: boolean,
+    private readonly runner: () => { call(method: 'fail', failure: RunFailure): Promise<void> } | undefined,
   ) {
     this.observer = traces
       ? (event): void => void this.trace.push(Object.assign(event, { process: THIS_PROCESS }))
@@ -28,14 +32,26 @@ export class Outbox {
 
   readonly note = (note: Note): void => void this.notes.push(note);
 
-  /** Fails the run. */
+  readonly cover = (coverage: Coverage): void => void this.#coverage.push(coverage);
+
+  /** Fails the run. What the runner can no longer be told is printed. */
   readonly report = (error: unknown): void => {
     const text = errorText(error);
-    this.failures.push({ text, file: USER_FILE.exec(text)?.[1] });
+    const failure = { text, file: USER_FILE.exec(text)?.[1] };
+    this.hasFailed = true;
+    const sending = this.runner()
+      ?.call('fail', failure)
+      .catch(() => printFailures([failure]));
+    if (!sending) return printFailures([failure]);
+    this.#sending.add(sending);
+    void sending.then(() => this.#sending.delete(sending));
   };
 
-  drain(): Closing {
-    return { failures: this.failures.splice(0), notes: this.notes.splice(0), trace: this.trace.splice(0) };
+  /** Resolves once every failure so far has been told. */
+  async drain(): Promise<Closing> {
+    await Promise.all(this.#sending);
+    const [notes, trace, coverage] = [this.notes.splice(0), this.trace.splice(0), this.#coverage.splice(0)];
+    return { failures: [], notes, trace, coverage };
   }
 }
 

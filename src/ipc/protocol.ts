@@ -9,14 +9,21 @@ import type { Lock } from '../definitions/lock';
 import type { Address } from '../lifecycle/registry';
 import type { Note, TraceEvent } from '../lifecycle/report';
 import type { GlobalConfig, ProjectConfig } from '../internals/jest-types';
+import type { Coverage } from '../internals/wide-coverage';
 import type { PackedError } from './packed-error';
 
 /** The key under which the runner puts a `Run` into Jest's global configuration. */
 export const RUN_KEY = 'fixturePresetRun';
-/** The message by which a worker gives the address it listens on. */
+/** The message that carries an `Announcement`. */
 export const JOIN_EVENT = 'fixture-preset-join';
 /** How long past the longest time limit a process may be silent before it counts as stuck. */
 export const SILENCE_MARGIN = 2000;
+/** How long the teardowns may still take after a signal. */
+export const STOP_LIMIT = 20_000;
+/** The same in a process that Jest has left behind. */
+export const ORPHAN_LIMIT = 300_000;
+/** For starting a process or a sandbox, and for loading a conftest there. */
+export const LOAD_LIMIT = 120_000;
 
 export const STOPPED = 'The run was stopped.';
 
@@ -55,6 +62,24 @@ export interface Project {
   readonly config: ProjectConfig;
   readonly globalConfig: GlobalConfig;
   readonly moduleMap: unknown;
+  /** With `--onlyChanged` and the like, coverage is of these files alone. */
+  readonly changes: Readonly<
+    Partial<Record<'changedFiles' | 'sourcesRelatedToTestsInChangedFiles', string[]>>
+  >;
+}
+
+export interface FixtureName {
+  readonly name: string;
+  readonly identity: string;
+}
+
+/** What a running file tells the runner. It goes through Jest, and so arrives before the file's result. */
+export interface Announcement {
+  readonly file: string;
+  /** Before the file's first set-up in a worker: where that listens. */
+  readonly worker?: { readonly address: string; readonly pid: number };
+  /** A `worker` or `session` fixture that the file uses. */
+  readonly fixture?: FixtureName & { readonly scope: string };
 }
 
 export interface RunFailure {
@@ -68,6 +93,12 @@ export interface Closing {
   readonly failures: RunFailure[];
   readonly notes: Note[];
   readonly trace: TraceEvent[];
+  readonly coverage: Coverage[];
+}
+
+export interface FailureMethods {
+  /** Sent at once, since the process may not live to close. */
+  fail(failure: RunFailure): void;
 }
 
 export interface LockMethods {
@@ -76,19 +107,21 @@ export interface LockMethods {
   unlock(id: number): void;
 }
 
-export interface CoordinatorMethods extends LockMethods {
+export interface CoordinatorMethods extends LockMethods, FailureMethods {
   project(id: string): Project;
   /** Starts the process for session fixtures if need be. */
   session(projectId: string): Promise<{ address: string; key: string }>;
   /** The longest time limit in use, which is how long a process may be silent. */
   limit(milliseconds: number): void;
-  /** Whether the worker has fixtures that outlive its files. */
-  holding(isHolding: boolean): void;
+  /** The worker has fixtures that outlive its files, from now until `closing`. */
+  holding(argument: undefined): void;
   closing(closing: Closing): void;
 }
 
 export interface WorkerMethods {
   shutDown(argument: undefined): Promise<void>;
+  /** Jest has had a signal. */
+  hurry(argument: undefined): void;
 }
 
 /** A value as `encode` gives it. */
@@ -118,12 +151,22 @@ export type Snapshot =
 
 export type Outcome<T> = { readonly value: T } | { readonly error: PackedError };
 
-export interface SessionMethods {
+/** The argument of the process for session fixtures. */
+export interface SessionStart {
+  readonly run: Run;
+  readonly traces: boolean;
+  readonly isWatching: boolean;
+}
+
+export interface SessionMethods extends Pick<WorkerMethods, 'hurry'> {
+  /** A later run of watch mode begins. */
+  begin(argument: undefined): void;
   addProject(project: Project): void;
   load(target: { key: string; address: Address }): Promise<void>;
   obtain(
     spec: SessionSpec,
   ): Promise<Outcome<{ instance: number; snapshot: Snapshot }> & { trace: TraceEvent[] }>;
   invoke(call: { instance: number; member: string | undefined; args: Encoded }): Promise<Outcome<Encoded>>;
-  finish(argument: undefined): Promise<Closing>;
+  /** Ends a run. `isKept`: whether `keepAlive` fixtures are still up. */
+  finish(wish: { mayKeep: boolean }): Promise<{ closing: Closing; isKept: boolean }>;
 }

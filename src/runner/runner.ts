@@ -4,7 +4,7 @@ import { findConftests, isConftest } from '../lifecycle/conftests';
 import { readSettings, type Settings } from '../lifecycle/settings';
 import { loadFromJest } from '../internals/installed';
 import type { GlobalConfig } from '../internals/jest-types';
-import { JOIN_EVENT, newRun, type Run, RUN_KEY } from '../ipc/protocol';
+import { type Announcement, JOIN_EVENT, newRun, type Project, type Run, RUN_KEY } from '../ipc/protocol';
 import { CASE_EVENTS, type Listener, listenInBand } from '../internals/case-events';
 import type { FileResult } from '../internals/jest-types';
 import { RunRecord } from './run-record';
@@ -37,14 +37,27 @@ function readAllSettings(files: readonly TestFile[]): Settings {
 function likelyToDeclareOptions(files: readonly TestFile[]): TestFile[] {
   const seen = new Set<string | undefined>([undefined]);
   return files.filter(({ path, context }) => {
-    const closest = findConftests(context.config.rootDir, path).at(-1);
+    const closest = findConftests(context.config, path).at(-1);
     return seen.size < seen.add(closest).size || /\boption\s*\(/.test(fs.readFileSync(path, 'utf8'));
   });
+}
+
+type RunnerContext = Partial<Record<keyof Project['changes'], Set<string>>>;
+
+function changesIn({
+  changedFiles,
+  sourcesRelatedToTestsInChangedFiles: related,
+}: RunnerContext = {}): Project['changes'] {
+  return {
+    ...(changedFiles && { changedFiles: [...changedFiles] }),
+    ...(related && { sourcesRelatedToTestsInChangedFiles: [...related] }),
+  };
 }
 
 class Runner extends BaseRunner {
   readonly #globalConfig: GlobalConfig;
   readonly #run: Run;
+  readonly #changes: Project['changes'];
   #supervisor: Supervisor | undefined;
   #onFailure: Listener | undefined;
 
@@ -54,6 +67,7 @@ class Runner extends BaseRunner {
     super(Object.freeze({ ...globalConfig, [RUN_KEY]: run }), ...rest);
     this.#globalConfig = globalConfig;
     this.#run = run;
+    this.#changes = changesIn(rest[0] as RunnerContext | undefined);
   }
 
   override on(event: string, listener: Listener): () => void {
@@ -64,13 +78,9 @@ class Runner extends BaseRunner {
     if (event === 'test-file-failure') this.#onFailure = listener;
     else if (event !== 'test-file-success') return super.on(event, listener);
     return super.on(event, (payload) => {
-      const [file, outcome] = payload as [TestFile, FileResult];
-      return this.#supervisor?.onFile(
-        file,
-        event === 'test-file-success' ? outcome : undefined,
-        outcome,
-        () => listener(payload),
-      );
+      const [file, outcome] = payload as [TestFile, unknown];
+      const [result, error] = event === 'test-file-success' ? [outcome as FileResult] : [undefined, outcome];
+      return this.#supervisor?.onFile({ file, result, error, tell: (told) => listener([file, told]) });
     });
   }
 
@@ -98,10 +108,11 @@ class Runner extends BaseRunner {
       record,
       failFile,
       isInterrupted,
+      this.#changes,
       options.serial,
     );
     this.#supervisor = supervisor;
-    const unsubscribe = super.on(JOIN_EVENT, ([address]) => supervisor.coordinator.join(address as string));
+    const unsubscribe = super.on(JOIN_EVENT, ([news]) => supervisor.onAnnouncement(news as Announcement));
     // Jest ends its workers as soon as it hears of an interruption, so it hears only after the teardown.
     const patient: Watcher = {
       isInterrupted: () => supervisor.isEnding || watcher.isInterrupted(),

@@ -6,11 +6,12 @@ import { toPattern } from '../planning/selection';
 import type { GlobalConfig } from '../internals/jest-types';
 import { Coordinator, type ProjectContext } from './coordinator';
 import { printFailures, printNow } from '../ipc/outbox';
-import type { Run, RunFailure } from '../ipc/protocol';
+import type { Announcement, Project, Run, RunFailure } from '../ipc/protocol';
 import { delaySignals } from '../ipc/signals';
 import type { RunRecord } from './run-record';
 import { type RunEvent, runEvents } from './run-events';
-import type { FileResult } from '../internals/jest-types';
+import { beforeBailExit } from '../internals/bail-exit';
+import { type FileOutcome, HeldResults } from './held-results';
 import { formatNotes } from '../lifecycle/summary';
 
 export interface TestFile {
@@ -22,15 +23,20 @@ export interface TestFile {
 export type FailFile = (file: TestFile, error: { message: string; stack: string }) => unknown;
 
 const publish = (event: RunEvent): void => runEvents.publish(event);
+const tell = (outcome: FileOutcome): unknown => outcome.tell(outcome.result ?? outcome.error);
 
 /** Sees one run through: gathers what files report, and ends the fixtures however the run ends. */
 export class Supervisor {
-  readonly coordinator: Coordinator;
+  readonly #coordinator: Coordinator;
+  readonly #held: HeldResults;
   readonly #notes: Note[] = [];
   readonly #matched = new Set<string>();
   #remaining: number;
   #failedTests = 0;
   #hasFileErrors = false;
+  /** The outcome that makes Jest exit. It hears of that last. */
+  #bailing: FileOutcome | undefined;
+  #isBailed = false;
   #ending: Promise<void> | undefined;
   #signalled: Promise<never> | undefined;
   #unwatch: (() => void) | undefined;
@@ -43,13 +49,16 @@ export class Supervisor {
     private readonly record: RunRecord,
     private readonly failFile: FailFile,
     private readonly isInterrupted: () => boolean,
+    changes: Project['changes'],
     inBand: boolean,
   ) {
     this.#remaining = files.length;
     const projects = new Map(files.map(({ context }) => [context.config.id, context]));
-    this.coordinator = new Coordinator(run, globalConfig, projects, settings.flags.trace === true);
-    if (inBand) this.coordinator.hostInBand(() => this.#watchSignals());
+    this.#coordinator = new Coordinator(run, globalConfig, projects, changes, settings.flags.trace === true);
+    if (inBand) this.#coordinator.hostInBand(() => this.#watchSignals());
     else this.#watchSignals();
+    this.#held = new HeldResults(globalConfig);
+    process.on('exit', this.#onExit);
     publish({ type: 'start' });
   }
 
@@ -61,18 +70,28 @@ export class Supervisor {
     this.#unwatch ??= delaySignals(() => {
       // Jest must not go on to print its totals as if the run were complete.
       this.#signalled = new Promise(() => undefined);
+      this.#coordinator.hurry();
       return this.#end();
     });
   }
 
-  /** Stands between a file's outcome and Jest's listener for it. `result` is missing if the file failed to run. */
-  async onFile(
-    file: TestFile,
-    result: FileResult | undefined,
-    error: unknown,
-    forward: () => unknown,
-  ): Promise<void> {
+  /** In band, a fixture or test can call `process.exit(0)`. */
+  readonly #onExit = (code: number): void => {
+    const { untold } = this.#coordinator;
+    printFailures(untold);
+    if (untold.length > 0 && code === 0) process.exitCode = 1;
+  };
+
+  onAnnouncement({ file, worker, fixture }: Announcement): void {
+    if (worker) this.#coordinator.join(worker, file);
+    if (fixture) this.#held.noteUse(file, fixture);
+  }
+
+  /** Stands between a file's outcome and Jest's listener for it. */
+  async onFile(outcome: FileOutcome): Promise<void> {
+    const { file, result, error } = outcome;
     if (this.#ending) return this.end();
+    this.#coordinator.fileEnded(file.path);
     const report = result?.fixturePreset;
     if (report) {
       delete result.fixturePreset;
@@ -83,12 +102,21 @@ export class Supervisor {
     this.record.add(file, result ?? { error }, report);
     this.#hasFileErrors ||= !result || result.testExecError !== undefined;
     this.#failedTests += result?.numFailingTests ?? 0;
-    // With `--bail`, Jest exits from inside its listener.
     const { bail } = this.globalConfig;
-    if (result && bail > 0 && this.#failedTests >= bail) await this.end();
-    await forward();
+    if (result && bail > 0 && this.#failedTests >= bail) this.#bailing = outcome;
+    const isLast = this.#bailing !== undefined || --this.#remaining === 0;
+    const told = this.#held.add(outcome, isLast).map((each) => this.#tell(each));
     // Jest gives workers half a second once the last listener has returned.
-    if (--this.#remaining === 0) await this.end();
+    await Promise.all([...told, isLast && this.end()]);
+    if (this.#bailing === outcome) await tell(outcome);
+  }
+
+  #tell(outcome: FileOutcome): unknown {
+    if (this.globalConfig.bail < 2 || !outcome.result?.numFailingTests || this.#ending) return tell(outcome);
+    return beforeBailExit(
+      () => tell(outcome),
+      () => ((this.#isBailed = true), this.end()),
+    );
   }
 
   async end(): Promise<void> {
@@ -102,14 +130,16 @@ export class Supervisor {
 
   async #tearDownAndReport(): Promise<void> {
     const isComplete = this.#remaining === 0 && !this.isInterrupted();
-    const { failures, notes, trace } = await this.coordinator.finish();
+    const { failures, notes, trace, coverage } = await this.#coordinator.finish();
+    process.off('exit', this.#onExit);
     this.#unwatch?.();
     publish({ type: 'end', trace });
     if (isComplete && !this.#hasFileErrors) this.#checkFilters(failures, notes);
     const review = this.record.review(isComplete && !this.#hasFileErrors);
     notes.push(...review.notes);
     failures.push(...review.errors.map((text) => ({ text, file: undefined })));
-    if (this.#signalled ?? this.isInterrupted()) {
+    if (this.#signalled ?? (this.#isBailed || this.isInterrupted())) {
+      if (!this.#isBailed) await this.#release();
       printFailures(failures);
       return this.record.done(
         false,
@@ -119,6 +149,8 @@ export class Supervisor {
     }
 
     await this.#failRun(failures);
+    for (const each of coverage) this.#held.cover(each);
+    await this.#release();
     this.record.done(isComplete, false);
     if (
       isComplete &&
@@ -132,6 +164,10 @@ export class Supervisor {
     const summary = formatNotes([...(this.settings.flags.view ? [] : this.#notes), ...notes]);
     // Through the reporter's buffer if the run goes on to flush it, so that it follows the files' results.
     if (summary) (isComplete ? (text: string): unknown => process.stderr.write(text) : printNow)(summary);
+  }
+
+  async #release(): Promise<void> {
+    for (const each of this.#held.takeAll()) if (each !== this.#bailing) await tell(each);
   }
 
   #checkFilters(failures: RunFailure[], notes: Note[]): void {
@@ -152,11 +188,14 @@ export class Supervisor {
 
   async #failRun(failures: readonly RunFailure[]): Promise<void> {
     const [{ context }] = this.files as [TestFile];
-    for (const { text, file } of failures) {
+    // Each worker has its own instance of a fixture, which may fail in the same way.
+    for (const failure of new Map(failures.map((each) => [each.text, each])).values()) {
+      const { text, file } = failure;
       const message = text.replace(/\n\s+at [^]*/, '');
       const owner = { context, path: file ?? path.join(context.config.rootDir, 'fixture-preset') };
       this.record.add(owner, { error: { message, stack: text } });
-      await this.failFile(owner, { message, stack: text });
+      if (!this.#held.fail(failure, { message, stack: text }))
+        await this.failFile(owner, { message, stack: text });
     }
   }
 }

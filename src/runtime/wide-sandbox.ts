@@ -1,49 +1,62 @@
 import { Console } from 'node:console';
 import { Writable } from 'node:stream';
 import type { Instance } from '../container/instance';
-import { Lease } from '../container/lease';
-import { type ReadyValue, DataValue, type InstanceSpec, type Realm } from '../container/instance-spec';
-import { type Owner, Scope, LateWork, type Surroundings } from '../container/scope';
-import { type Definition, isShared, type Dependency } from '../definitions/fixture';
-import { NamedRow } from '../definitions/param';
-import { dataKey } from '../definitions/plain-data';
+import { withinLimit } from '../container/time-limit';
+import type { Definition } from '../definitions/fixture';
 import { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
-import type { Work } from '../definitions/work';
-import type { Address } from '../lifecycle/registry';
-import { placeView } from '../lifecycle/views';
-import { readRows } from '../planning/axis';
-import { type FixtureStep, Graph } from '../planning/graph';
-import type { Level } from '../planning/level';
-import { MarkSet } from '../planning/mark-set';
-import { JEST_FUNCTIONS } from './bridge';
-import { createTest, type ExtensionHost } from './extended-test';
-import { installApi, type InstalledApi, type Services } from './install-api';
+import { wait, type Work } from '../definitions/work';
 import { loadFromJest, resolveFromJest } from '../internals/installed';
 import type { Environment, ProjectConfig, Runtime } from '../internals/jest-types';
+import { loadedFiles } from '../internals/modules';
+import type * as Covering from '../internals/wide-coverage';
+import { LOAD_LIMIT, type Project } from '../ipc/protocol';
+import { importedBy } from '../lifecycle/imports';
+import type { Address } from '../lifecycle/registry';
+import type { Level } from '../planning/level';
+import { JEST_FUNCTIONS } from './bridge';
+import { createTest, type ExtensionHost } from './extended-test';
+import { installApi, type InstalledApi } from './install-api';
 import { stackMapper } from './source-maps';
-import type { Project } from '../ipc/protocol';
+import { WideScope, type WideServices } from './wide-scope';
 
 type Constructor<T> = new (...args: unknown[]) => T;
+type RuntimeClass = Constructor<Runtime> & { createResolver(config: ProjectConfig, map: unknown): unknown };
 
-export interface WideServices extends Omit<Services, 'openContext'> {
-  readonly scope: 'worker' | 'session';
-  readonly observer: Surroundings['observer'];
-  report: Owner['report'];
-  /** For a worker's sandbox: where its fixtures get session fixtures. */
-  readonly session?: (spec: InstanceSpec, address: Address) => Work<Instance>;
+export interface SandboxServices extends WideServices {
+  /** Gets the coverage of the sandbox's code, once. */
+  cover(coverage: Covering.Coverage): void;
 }
 
-async function startRuntime(
-  { globalConfig, moduleMap }: Project,
-  config: ProjectConfig,
-): Promise<[Environment, Runtime]> {
+const SLOW_LOAD = 'Look for a conftest or setup file that awaits something which never comes.';
+
+/** The class that the project's test files get, and with it the caches. */
+function runtimeClass({ runtime }: ProjectConfig): RuntimeClass {
+  const exported = (runtime ? require(runtime) : loadFromJest('jest-runtime')) as RuntimeClass & {
+    default?: RuntimeClass;
+  };
+  return Object.hasOwn(exported, 'default') ? (exported.default as RuntimeClass) : exported;
+}
+
+/** The options by which Jest's runtime decides what to instrument. */
+function coverageOptions({ globalConfig, changes }: Project): object {
+  const { collectCoverage, collectCoverageFrom, coverageProvider, rootDir } = globalConfig;
+  const sets = Object.entries(changes).map(([name, files]) => [name, new Set(files)] as const);
+  return {
+    collectCoverage,
+    collectCoverageFrom,
+    coverageProvider,
+    globalRootDir: rootDir,
+    ...Object.fromEntries(sets),
+  };
+}
+
+async function startRuntime(project: Project, config: ProjectConfig): Promise<[Environment, Runtime]> {
+  const { globalConfig, moduleMap } = project;
   const { default: NodeEnvironment } = loadFromJest('jest-environment-node') as {
     default: Constructor<Environment>;
   };
-  const { default: JestRuntime } = loadFromJest('jest-runtime') as {
-    default: Constructor<Runtime> & { createResolver(config: ProjectConfig, map: unknown): unknown };
-  };
+  const JestRuntime = runtimeClass(config);
   const { default: HasteMap } = loadFromJest('jest-haste-map') as {
     default: { getStatic(config: ProjectConfig): { getModuleMapFromJSON(json: unknown): unknown } };
   };
@@ -73,7 +86,6 @@ async function startRuntime(
     config,
     HasteMap.getStatic(config).getModuleMapFromJSON(moduleMap),
   );
-  const coverage = { collectCoverage: false, collectCoverageFrom: [], coverageProvider: 'babel' };
   const transformer = await createScriptTransformer(config, files);
   const runtime = new JestRuntime(
     config,
@@ -81,7 +93,7 @@ async function startRuntime(
     resolver,
     transformer,
     files,
-    coverage,
+    coverageOptions(project),
     config.rootDir,
     globalConfig,
   );
@@ -112,18 +124,21 @@ function addJestFunctions(runtime: Runtime, host: ExtensionHost, targets: readon
  * `worker` or `session` definition, since a file's copy dies with the file.
  */
 export class WideSandbox {
-  readonly scope: Scope;
-  readonly realm: Realm;
+  readonly fixtures: WideScope;
   readonly mapStack: ReturnType<typeof stackMapper>;
   readonly #installed: InstalledApi;
   readonly #levels = new Map<string, Promise<Level>>();
   #loading: Promise<unknown> = Promise.resolve();
+  #endCoverage: (() => Promise<Covering.Coverage>) | undefined;
 
   private constructor(
+    /** That of its project. */
+    readonly key: string,
+    readonly startedAt: number,
     private readonly environment: Environment,
     private readonly runtime: Runtime,
-    config: ProjectConfig,
-    private readonly services: WideServices,
+    private readonly config: ProjectConfig,
+    private readonly services: SandboxServices,
   ) {
     const openContext = (): never => {
       throw new UsageError(`openFixture() cannot be used in a ${services.scope} fixture. Use request.get().`);
@@ -132,7 +147,7 @@ export class WideSandbox {
       ...services,
       openContext,
     });
-    const { realm, bridge } = this.#installed;
+    const { bridge } = this.#installed;
     const globals = {};
     addJestFunctions(runtime, this.#installed.extensionHost, [
       globals,
@@ -142,27 +157,35 @@ export class WideSandbox {
     runtime.setGlobalsForRuntime(globals);
     bridge.exposeGlobals();
     environment.global.Error.prepareStackTrace = this.mapStack = stackMapper(runtime);
-
-    const node = placeView(
-      { title: services.scope, name: services.scope, path: config.rootDir },
-      MarkSet.empty,
-      realm,
-    );
-    const surroundings = {
-      realm,
-      lateWork: new LateWork((text) => services.note({ kind: 'warning', text })),
-      observer: services.observer,
-    };
-    this.realm = realm;
-    this.scope = new Scope(surroundings, { node, report: services.report }, services.scope === 'session');
+    this.fixtures = new WideScope(this.#installed, config.rootDir, services);
   }
 
-  static async start(project: Project, services: WideServices): Promise<WideSandbox> {
+  static async start(project: Project, services: SandboxServices): Promise<WideSandbox> {
     const config = { ...project.config, automock: false };
-    const sandbox = new WideSandbox(...(await startRuntime(project, config)), config, services);
+    const sandbox = new WideSandbox(
+      project.key,
+      Date.now(),
+      ...(await startRuntime(project, config)),
+      config,
+      services,
+    );
+    const { collectCoverage, coverageProvider } = project.globalConfig;
+    if (collectCoverage) {
+      const { startCoverage } = require('../internals/wide-coverage') as typeof Covering;
+      sandbox.#endCoverage = await startCoverage(
+        sandbox.runtime,
+        coverageProvider,
+        services.scope === 'worker',
+      );
+    }
+    await withinLimit(sandbox.#runSetupFiles(), LOAD_LIMIT, SLOW_LOAD);
+    return sandbox;
+  }
+
+  async #runSetupFiles(): Promise<void> {
+    const { runtime, config } = this;
     for (const file of config.setupFiles) {
       try {
-        const { runtime } = sandbox;
         const exported = runtime.unstable_shouldLoadAsEsm(file)
           ? await runtime.unstable_importModule(file)
           : runtime.requireModule(file);
@@ -173,13 +196,12 @@ export class WideSandbox {
         if (isForNode || (error as Error).name !== 'ReferenceError') throw error;
       }
     }
-    return sandbox;
   }
 
   /** Loads the conftests of a definition, and returns this sandbox's copy of it. */
   async load(address: Address): Promise<Definition> {
-    await this.#level(address.conftests);
-    const definition = this.find(address);
+    await withinLimit(this.#level(address.conftests), LOAD_LIMIT, SLOW_LOAD);
+    const definition = this.#installed.registry.definitionAt(address);
     if (!definition) {
       throw new UsageError(
         `Fixture "${address.identity.replace(/^.*#|\++$/g, '')}" was not defined when its conftest was loaded for the ` +
@@ -193,10 +215,6 @@ export class WideSandbox {
     String(definition.site);
     Object.assign(Error, { prepareStackTrace });
     return definition;
-  }
-
-  find(address: Address): Definition | undefined {
-    return this.#installed.registry.definitionAt(address);
   }
 
   #level(conftests: readonly string[]): Promise<Level> {
@@ -218,71 +236,31 @@ export class WideSandbox {
     return level;
   }
 
-  /** A definition's own parameter, by its place in `params`. */
-  ownParam({ params, name, site }: Definition, index: number): ReadyValue {
-    const item = readRows(params, `fixture "${name}"`, site)[index];
-    return dataValue(item instanceof NamedRow ? item.value : item);
+  get loadedFiles(): Set<string> {
+    return loadedFiles(this.runtime);
   }
 
-  *builtIn(name: string): Work<ReadyValue> {
-    return yield* this.#get(this.#installed.registry.builtIns, { name }, undefined, Infinity);
+  /** Which of `files` these modules import, directly or not, as far as their source tells. */
+  importedBy(entries: Iterable<string>, files: ReadonlySet<string>): Set<string> {
+    const { resolve } = this.#installed.loader;
+    return new Set([...entries].flatMap((entry) => [...importedBy(entry, files, resolve)]));
   }
 
-  /** Completes an order whose definition and inputs are this sandbox's, and fills it. */
-  obtain(spec: Omit<InstanceSpec, 'get'>): Work<Instance> {
-    const { registry } = this.#installed;
-    const home = registry.homes.get(spec.definition) ?? registry.builtIns;
-    return this.scope.obtain({
-      ...spec,
-      get: (dependency) => this.#get(home, dependency, spec, spec.timeout),
-    });
+  /** Whether a definition may rest on one of these loaded files. Only what other conftests import is ruled out. */
+  mayRead({ conftests }: Address, files: ReadonlySet<string>): boolean {
+    if (this.importedBy([...this.config.setupFiles, ...conftests], files).size > 0) return true;
+    return this.importedBy(this.#levels.keys(), files).size < files.size;
   }
 
-  /** `request.get` sees what the asker's conftest sees: no one test file has a say in a shared instance. */
-  *#get(
-    level: Level,
-    dependency: Dependency,
-    asker: Omit<InstanceSpec, 'get'> | undefined,
-    timeout: number,
-  ): Work<ReadyValue> {
-    const { registry } = this.#installed;
-    const graph = new Graph(level, asker ? [{ name: asker.name }] : []);
-    const store = {
-      obtain: ({ definition }: FixtureStep, spec: InstanceSpec): Work<Instance> =>
-        isShared(definition) && definition.scope !== this.services.scope && this.services.session
-          ? this.services.session(spec, registry.addressOf(definition))
-          : this.scope.obtain(spec),
-    };
-    const requester = {
-      graph,
-      choices: [],
-      marks: MarkSet.empty,
-      subject: `the ${this.services.scope} scope`,
-    };
-    const lease = new Lease(store, this.scope, requester, {
-      site: asker?.definition.site ?? Site.builtIn,
-      timeout,
-      retry: false,
-    });
-    const self = graph.steps.filter(
-      (step): step is FixtureStep => step.kind === 'fixture' && step.definition === asker?.definition,
-    );
-    try {
-      return yield* lease.get(dependency, self);
-    } finally {
-      lease.end();
-    }
-  }
-
-  *close(): Work {
-    yield* this.scope.lateWork.settle();
-    yield* this.scope.close();
-    yield* this.scope.lateWork.settle();
+  /** Tears its instances down, but for those that are `kept`. True if none is left, and the sandbox is gone. */
+  *close(kept: ReadonlySet<Instance> = new Set()): Work<boolean> {
+    const isEmpty = yield* this.fixtures.close(kept);
+    const endCoverage = this.#endCoverage;
+    this.#endCoverage = undefined;
+    if (endCoverage) this.services.cover(yield* wait(endCoverage()));
+    if (!isEmpty) return false;
     this.runtime.teardown();
     yield this.environment.teardown();
+    return true;
   }
-}
-
-export function dataValue(value: unknown): ReadyValue {
-  return new DataValue(value, () => dataKey(value));
 }

@@ -1,45 +1,65 @@
 // The entry point of the process that hosts session fixtures. It has a process group of its own, so that it
 // survives whatever ends Jest, and then tears the fixtures down.
 import net from 'node:net';
-import { makePrivateFolder, removeFolder } from '../builtins/run-folder';
-import { Failure } from '../container/failure';
-import { atMost } from '../container/time-limit';
-import { Site } from '../definitions/site';
+import { makePrivateFolder, removeFolder, RunFolder } from '../builtins/run-folder';
+import { atMost, shortenLimits } from '../container/time-limit';
 import { Channel } from '../ipc/channel';
 import { Outbox, printFailures } from '../ipc/outbox';
-import { type Run, SILENCE_MARGIN, socketAddress } from '../ipc/protocol';
+import {
+  type FailureMethods,
+  ORPHAN_LIMIT,
+  type SessionStart,
+  SILENCE_MARGIN,
+  socketAddress,
+  STOP_LIMIT,
+} from '../ipc/protocol';
+import { StrayErrors } from '../ipc/stray-errors';
 import { SessionFixtures } from './session-fixtures';
 
-const { run, traces } = JSON.parse(process.argv[2] ?? '') as { run: Run; traces: boolean };
-const outbox = new Outbox(run, traces);
-const fixtures = new SessionFixtures(outbox);
-const clients = new Set<Channel<object>>();
+const start = JSON.parse(process.argv[2] ?? '') as SessionStart;
+// In watch mode the temporary folders of kept fixtures outlast the runs, so this process owns them.
+const run = start.isWatching ? { ...start.run, pid: process.pid } : start.run;
+const clients = new Set<Channel<FailureMethods>>();
+/** The first to connect, since the workers get the address from it. */
+let runner: Channel<FailureMethods> | undefined;
 let ending: Promise<never> | undefined;
+
+const outbox = new Outbox(run, start.traces, () => runner);
+const strays = new StrayErrors(outbox.report);
+const fixtures = new SessionFixtures(outbox, strays, start.isWatching);
 
 /** Workers go first, since their teardowns may still call session fixtures. */
 async function end(isOrphan: boolean): Promise<never> {
   const patience = (): number => fixtures.longestLimit + SILENCE_MARGIN;
   const gone = Promise.all(Array.from(clients, (client) => client.whileResponsive(client.closed, patience)));
-  await (isOrphan ? gone : atMost(gone, SILENCE_MARGIN));
-  const { failures } = await fixtures.finish();
-  printFailures(failures);
+  await atMost(gone, isOrphan ? ORPHAN_LIMIT : SILENCE_MARGIN);
+  await fixtures.finish({ mayKeep: false });
   if (isOrphan) removeFolder(run.folder);
-  process.exit(failures.length > 0 ? 1 : 0);
+  if (start.isWatching && !outbox.hasFailed) new RunFolder(run).remove();
+  process.exit(outbox.hasFailed ? 1 : 0);
 }
 
-process.on('disconnect', () => void (ending ??= end(true)));
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => void (ending ??= end(false)));
+function endWithin(limit: number, isOrphan: boolean): void {
+  shortenLimits(limit);
+  ending ??= end(isOrphan);
+}
+
+process.on('disconnect', () => endWithin(ORPHAN_LIMIT, true));
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => endWithin(STOP_LIMIT, false));
 // Whoever read the output may be gone.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
-for (const event of ['uncaughtException', 'unhandledRejection']) {
-  process.on(event, (error: unknown) =>
-    outbox.report(new Failure('A session fixture left an error that nothing caught', error, Site.builtIn)),
-  );
-}
+process.on('uncaughtException', (error) => strays.take(error, undefined, 'A session fixture'));
+process.on('unhandledRejection', (error, promise) => strays.take(error, promise, 'A session fixture'));
+process.on('rejectionHandled', (promise) => strays.forgive(promise));
 
 if (process.platform !== 'win32') makePrivateFolder(run.folder);
 net
-  .createServer((socket) => void clients.add(new Channel(socket, fixtures)))
+  .createServer((socket) => {
+    const client = new Channel<FailureMethods>(socket, fixtures);
+    runner ??= client;
+    clients.add(client);
+    void client.closed.then(() => clients.delete(client));
+  })
   .on('error', (error) => {
     printFailures([{ text: String(error), file: undefined }]);
     process.exit(1);
@@ -47,5 +67,5 @@ net
   .listen(socketAddress(run, 'session'), () => {
     // Jest may have ended before there was a listener for that.
     if (process.connected) process.send?.('ready');
-    else ending ??= end(true);
+    else endWithin(ORPHAN_LIMIT, true);
   });

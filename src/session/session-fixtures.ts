@@ -1,6 +1,8 @@
 import type { Instance } from '../container/instance';
 import type { ReadyValue } from '../container/instance-spec';
+import { shortenLimits } from '../container/time-limit';
 import { isPlainObject } from '../definitions/plain-data';
+import { runAs } from '../definitions/running-code';
 import { UsageError } from '../definitions/usage-error';
 import { perform, wait, type Work } from '../definitions/work';
 import type { Address } from '../lifecycle/registry';
@@ -8,17 +10,21 @@ import { decode } from '../ipc/decode';
 import { encode } from '../ipc/encode';
 import type { Outbox } from '../ipc/outbox';
 import { packError } from '../ipc/packed-error';
-import type {
-  Closing,
-  Encoded,
-  Outcome,
-  Project,
-  SessionMethods,
-  SessionSpec,
-  Snapshot,
+import {
+  type Encoded,
+  type Outcome,
+  type Project,
+  type SessionMethods,
+  type SessionSpec,
+  type Snapshot,
+  STOP_LIMIT,
+  STOPPED,
 } from '../ipc/protocol';
 import { Uncrossable } from '../ipc/uncrossable';
-import { dataValue, WideSandbox } from '../runtime/wide-sandbox';
+import type { StrayErrors } from '../ipc/stray-errors';
+import { WideSandbox } from '../runtime/wide-sandbox';
+import { dataValue } from '../runtime/wide-scope';
+import { KeptFixtures } from './kept-fixtures';
 
 /** Taken once, so that a worker that asks later sees the same data as the first. */
 function takeSnapshot(value: unknown, name: string): Snapshot {
@@ -38,11 +44,32 @@ export class SessionFixtures implements SessionMethods {
   /** The longest time limit seen. */
   longestLimit = 0;
   readonly #projects = new Map<string, Project>();
+  /** Those of this run, by their projects' keys. */
   readonly #sandboxes = new Map<string, Promise<WideSandbox>>();
+  /** Those of earlier runs that hold kept instances, oldest first. */
+  #older: WideSandbox[] = [];
+  readonly #kept: KeptFixtures | undefined;
   readonly #served: { instance: Instance; snapshot: Snapshot }[] = [];
-  #finishing: Promise<void> | undefined;
+  /** The beginnings and ends of runs, which take turns. */
+  #changing: Promise<unknown> = Promise.resolve();
+  #isFinishing = false;
 
-  constructor(private readonly outbox: Outbox) {}
+  constructor(
+    private readonly outbox: Outbox,
+    private readonly strays: StrayErrors,
+    isWatching: boolean,
+  ) {
+    this.#kept = isWatching ? new KeptFixtures() : undefined;
+  }
+
+  begin(): void {
+    this.#isFinishing = this.outbox.hasFailed = false;
+    this.#changing = this.#changing.then(() => this.#kept && perform(this.#kept.dropChanged()));
+  }
+
+  hurry(): void {
+    shortenLimits(STOP_LIMIT);
+  }
 
   addProject(project: Project): void {
     if (!this.#projects.has(project.key)) this.#projects.set(project.key, project);
@@ -77,22 +104,23 @@ export class SessionFixtures implements SessionMethods {
   *#obtain({ key, address, name, param, id, options, timeout, retry, ...spec }: SessionSpec): Work<Instance> {
     const sandbox = yield* wait(this.#sandbox(key));
     const definition = yield* wait(sandbox.load(address));
-    const data = (value: Encoded): ReadyValue => dataValue(decode(value, sandbox.realm));
+    const { fixtures } = sandbox;
+    const data = (value: Encoded): ReadyValue => dataValue(decode(value, fixtures.realm));
     const inputs = new Map<string, ReadyValue>();
     for (const [input, given] of spec.inputs) {
-      if ('builtIn' in given) inputs.set(input, yield* sandbox.builtIn(given.builtIn));
+      if ('builtIn' in given) inputs.set(input, yield* fixtures.builtIn(given.builtIn));
       else
         inputs.set(
           input,
           'value' in given ? data(given.value) : (this.#served[given.instance]?.instance as Instance),
         );
     }
-    if (this.#finishing) throw new Error('The run was stopped.');
-    return yield* sandbox.obtain({
+    if (this.#isFinishing) throw new Error(STOPPED);
+    return yield* fixtures.obtain({
       name,
       definition,
       inputs,
-      param: param && ('index' in param ? sandbox.ownParam(definition, param.index) : data(param.value)),
+      param: param && ('index' in param ? fixtures.ownParam(definition, param.index) : data(param.value)),
       row: id === undefined ? undefined : { id, index: undefined },
       options: options === undefined ? undefined : data(options),
       timeout,
@@ -111,10 +139,9 @@ export class SessionFixtures implements SessionMethods {
       const { name, definition } = instance.spec;
       const target = instance.valueIn(realm);
       const fn: unknown = member === undefined ? target : Reflect.get(target as object, member);
-      const value: unknown = await Reflect.apply(
-        fn as () => unknown,
-        target,
-        decode(args, realm) as unknown[],
+      const given = decode(args, realm) as unknown[];
+      const value: unknown = await runAs(instance, (): unknown =>
+        Reflect.apply(fn as () => unknown, target, given),
       );
       const result = encode(value, 'result');
       if (!(result instanceof Uncrossable)) return { value: result };
@@ -128,35 +155,54 @@ export class SessionFixtures implements SessionMethods {
     }
   }
 
-  async finish(): Promise<Closing> {
-    await (this.#finishing ??= this.#closeAll());
-    return this.outbox.drain();
+  finish({ mayKeep }: { mayKeep: boolean }): ReturnType<SessionMethods['finish']> {
+    this.#isFinishing = true;
+    const finishing = this.#changing.then(async () => {
+      await this.#closeAll(mayKeep);
+      await this.strays.flush();
+      return { closing: await this.outbox.drain(), isKept: this.#older.length > 0 };
+    });
+    this.#changing = finishing;
+    return finishing;
   }
 
-  async #closeAll(): Promise<void> {
-    for (const starting of [...this.#sandboxes.values()].reverse()) {
-      // A sandbox that failed to start has failed the tests that needed it.
-      const sandbox = await starting.catch(() => undefined);
-      if (sandbox) await perform(sandbox.close());
-    }
+  async #closeAll(mayKeep: boolean): Promise<void> {
+    // A sandbox that failed to start has failed the tests that needed it.
+    const started = await Promise.allSettled(this.#sandboxes.values());
+    const all = [
+      ...this.#older,
+      ...started.flatMap((each) => (each.status === 'fulfilled' ? each.value : [])),
+    ];
+    const kept = mayKeep ? this.#kept?.choose(all) : undefined;
+    this.#older = [];
+    for (const sandbox of all.reverse())
+      if (!(await perform(sandbox.close(kept)))) this.#older.unshift(sandbox);
+    this.#sandboxes.clear();
+    this.#projects.clear();
+    this.#served.length = 0;
   }
 
   #sandbox(key: string): Promise<WideSandbox> {
+    if (this.#isFinishing) return Promise.reject(new Error(STOPPED));
     let sandbox = this.#sandboxes.get(key);
-    if (!sandbox) {
-      const { runFolder, note, report, observer } = this.outbox;
-      sandbox = WideSandbox.start(this.#projects.get(key) as Project, {
-        scope: 'session',
-        runFolder,
-        note,
-        report,
-        observer,
-      }).then((started) => {
-        Error.prepareStackTrace = started.mapStack;
-        return started;
-      });
-      this.#sandboxes.set(key, sandbox);
-    }
+    if (!sandbox) this.#sandboxes.set(key, (sandbox = this.#start(this.#projects.get(key) as Project)));
+    return sandbox;
+  }
+
+  async #start(project: Project): Promise<WideSandbox> {
+    await this.#changing;
+    const { runFolder, note, report, observer, cover } = this.outbox;
+    const sandbox: WideSandbox = await WideSandbox.start(project, {
+      scope: 'session',
+      runFolder,
+      note,
+      report,
+      observer,
+      cover,
+      route: (spec, address, obtainHere) =>
+        this.#kept?.obtain(sandbox, spec, address, obtainHere) ?? obtainHere(),
+    });
+    Error.prepareStackTrace = sandbox.mapStack;
     return sandbox;
   }
 }

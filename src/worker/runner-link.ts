@@ -22,13 +22,10 @@ export interface WorkerEvents extends WorkerMethods {
 
 /**
  * The worker listens and the main process connects. Listening takes effect at once, so the link exists even
- * if the worker then stays busy with synchronous tests. `announce` sends the address through Jest.
+ * if the worker then stays busy with synchronous tests. The address is missing if it cannot listen.
  */
-export function openRunnerLink(
-  run: Run,
-  announce: (address: string) => void,
-  events: WorkerEvents,
-): RunnerLink {
+export function openRunnerLink(run: Run, events: WorkerEvents): RunnerLink & { address: string | undefined } {
+  let isListening = false;
   const address = socketAddress(run, `w${process.pid}-${threadId}`);
   const connected = new Promise<Channel<CoordinatorMethods>>((resolve, reject) => {
     if (process.platform !== 'win32') makePrivateFolder(run.folder);
@@ -50,11 +47,14 @@ export function openRunnerLink(
       void channel.closed.then(() => events.disconnected());
       resolve(channel);
     });
-    if (server.listen({ path: address, exclusive: true }).listening) announce(address);
+    isListening = server.listen({ path: address, exclusive: true }).listening;
   });
   // Without a link, narrow fixtures still work; the wide ones report this error when they are asked for.
   connected.catch(() => undefined);
-  return { call: (method, argument) => connected.then((channel) => channel.call(method, argument)) };
+  return {
+    address: isListening ? address : undefined,
+    call: (method, argument) => connected.then((channel) => channel.call(method, argument)),
+  };
 }
 
 /** For an orphaned worker. The last one to leave finds the folder empty. */

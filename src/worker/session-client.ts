@@ -12,12 +12,19 @@ import { decode, decodeFrozen } from '../ipc/decode';
 import { canCross, encode } from '../ipc/encode';
 import type { Outbox } from '../ipc/outbox';
 import { unpackError } from '../ipc/packed-error';
-import type { Encoded, Input, SessionMethods, SessionSpec, Snapshot } from '../ipc/protocol';
+import {
+  type Encoded,
+  type Input,
+  LOAD_LIMIT,
+  type SessionMethods,
+  type SessionSpec,
+  type Snapshot,
+} from '../ipc/protocol';
 import { Uncrossable } from '../ipc/uncrossable';
+import { isBuiltIn } from '../runtime/wide-scope';
 
 /** The other process keeps the time limits. These margins only catch one that is stuck in a loop. */
 const STUCK_MARGIN = 3000;
-const LOAD_LIMIT = 120_000;
 const USE_WORKER = 'Use plain data, or the scope "worker", whose values stay live in each worker.';
 
 const hasEnded = (name: string): string =>
@@ -74,8 +81,8 @@ export class SessionClient {
     return this.#scope.obtain(local);
   }
 
-  close(): Promise<void> {
-    return this.#channel.close();
+  close(): void {
+    this.#channel.destroy();
   }
 
   #standInFor(definition: Definition, { identity }: Address): Definition {
@@ -197,9 +204,6 @@ export class SessionClient {
     return decodeFrozen(snapshot.data, realm, new Map(snapshot.functions.map((key) => [key, remote(key)])));
   }
 }
-
-export const isBuiltIn = (ready: ReadyValue): boolean =>
-  ready instanceof Instance && ready.spec.definition.site === Site.builtIn;
 
 const keyOnly = (key: string, sources: ReadyValue['sources'] = []): ReadyValue => ({
   key,

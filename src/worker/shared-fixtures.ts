@@ -4,11 +4,12 @@ import { perform, wait, type Work } from '../definitions/work';
 import type { Address } from '../lifecycle/registry';
 import type { Outbox } from '../ipc/outbox';
 import type { Project } from '../ipc/protocol';
-import { isBuiltIn, SessionClient } from './session-client';
+import { SessionClient } from './session-client';
 import { canCross } from '../ipc/encode';
 import { copyInto } from '../ipc/transfer';
 import type { RunnerLink } from './runner-link';
-import { WideSandbox } from '../runtime/wide-sandbox';
+import type * as Sandboxes from '../runtime/wide-sandbox';
+import { isBuiltIn, type WideServices } from '../runtime/wide-scope';
 
 /** Starts something once for each key, and gives it without a promise once it is there. */
 class Started<T> {
@@ -33,7 +34,7 @@ class Started<T> {
 /** The `worker` fixtures of one process, and its way to the `session` ones. */
 export class SharedFixtures {
   readonly #projects = new Started<Project>();
-  readonly #sandboxes = new Started<WideSandbox>();
+  readonly #sandboxes = new Started<Sandboxes.WideSandbox>();
   readonly #sessions = new Started<{ address: string; key: string }>();
   readonly #clients = new Started<SessionClient>();
   readonly #definitions = new Started<InstanceSpec['definition']>();
@@ -65,12 +66,13 @@ export class SharedFixtures {
     const definition = yield* this.#definitions.get(`${project.key} ${address.identity}`, () =>
       sandbox.load(address),
     );
+    const { fixtures } = sandbox;
 
     // Data is copied out of the test file's sandbox, which ends sooner than the fixture.
     const adopt = (ready: ReadyValue): ReadyValue => {
       if (!(ready instanceof DataValue)) return ready;
       const { key, sources } = ready;
-      const value = sources.length > 0 ? ready.valueIn() : copyInto(sandbox.realm, ready.valueIn());
+      const value = sources.length > 0 ? ready.valueIn() : copyInto(fixtures.realm, ready.valueIn());
       return new DataValue(
         value,
         constant(key),
@@ -79,14 +81,14 @@ export class SharedFixtures {
     };
     const inputs = new Map<string, ReadyValue>();
     for (const [name, ready] of spec.inputs)
-      inputs.set(name, isBuiltIn(ready) ? yield* sandbox.builtIn(name) : adopt(ready));
+      inputs.set(name, isBuiltIn(ready) ? yield* fixtures.builtIn(name) : adopt(ready));
     const { name, param, options, row, timeout, retry } = spec;
-    const index = param && !canCross(param.valueIn(sandbox.realm)) ? row?.index : undefined;
-    return yield* sandbox.obtain({
+    const index = param && !canCross(param.valueIn(fixtures.realm)) ? row?.index : undefined;
+    return yield* fixtures.obtain({
       name,
       definition,
       inputs,
-      param: index === undefined ? param && adopt(param) : sandbox.ownParam(definition, index),
+      param: index === undefined ? param && adopt(param) : fixtures.ownParam(definition, index),
       options: options && adopt(options),
       row,
       timeout,
@@ -94,16 +96,17 @@ export class SharedFixtures {
     });
   }
 
-  #startSandbox(project: Project): Promise<WideSandbox> {
-    const { runFolder, note, report, observer } = this.outbox;
-    const session = (spec: InstanceSpec, address: Address): Work<Instance> =>
-      this.#session(spec, address, project.config.id);
-    return WideSandbox.start(project, { scope: 'worker', runFolder, note, report, observer, session });
+  #startSandbox(project: Project): Promise<Sandboxes.WideSandbox> {
+    const { runFolder, note, report, observer, cover } = this.outbox;
+    const route: WideServices['route'] = (spec, address, obtainHere) =>
+      spec.definition.scope === 'session' ? this.#session(spec, address, project.config.id) : obtainHere();
+    const { WideSandbox } = require('../runtime/wide-sandbox') as typeof Sandboxes;
+    return WideSandbox.start(project, { scope: 'worker', runFolder, note, report, observer, cover, route });
   }
 
   async close(): Promise<void> {
     for (const sandbox of await this.#sandboxes.all()) await perform(sandbox.close());
-    for (const client of await this.#clients.all()) await client.close();
+    for (const client of await this.#clients.all()) client.close();
   }
 }
 

@@ -2,16 +2,19 @@ import { AsyncResource } from 'node:async_hooks';
 import { isMainThread } from 'node:worker_threads';
 import type { Instance } from '../container/instance';
 import type { InstanceSpec } from '../container/instance-spec';
+import { shortenLimits } from '../container/time-limit';
 import type { Lock } from '../definitions/lock';
+import { runAs } from '../definitions/running-code';
 import { UsageError } from '../definitions/usage-error';
 import { perform, wait, type Work } from '../definitions/work';
 import type { Address } from '../lifecycle/registry';
 import type { Suite } from '../lifecycle/suite';
-import { Outbox, printFailures } from '../ipc/outbox';
-import { newRun, type Run, STOPPED } from '../ipc/protocol';
+import { Outbox } from '../ipc/outbox';
+import { type Announcement, newRun, ORPHAN_LIMIT, type Run, STOP_LIMIT, STOPPED } from '../ipc/protocol';
 import type * as Locking from './lock-client';
 import type * as Sharing from './shared-fixtures';
 import { delaySignals } from '../ipc/signals';
+import type * as Straying from './worker-strays';
 import type * as Linking from './runner-link';
 
 /** Close to Jest's limit, a worker is taken to be about to be restarted. */
@@ -24,11 +27,15 @@ export class WorkerState {
   readonly outbox: Outbox;
   /** The file that is running. */
   suite: Suite | undefined;
-  /** Sends a worker's address to the runner, through the message channel of the running file. */
-  announce: ((address: string) => void) | undefined;
+  /** Sends to the runner through the message channel of the running file. */
+  announce: ((announcement: Announcement) => void) | undefined;
   /** What outlives a file is started here. In a test's async context it would keep that file's sandbox alive. */
   readonly #outside = new AsyncResource('fixture-preset');
   #link: Linking.RunnerLink | undefined;
+  #address: string | undefined;
+  #strays: Straying.WorkerStrays | undefined;
+  /** What the runner has been told of the running file: the worker's address, and fixtures' identities. */
+  readonly #announced = new Set<string>();
   #shared: Sharing.SharedFixtures | undefined;
   #locks: Locking.LockClient | undefined;
   #isGuarded = false;
@@ -46,7 +53,7 @@ export class WorkerState {
     /** Given when tests run in the coordinator's own process. */
     private readonly inBand?: { link: Linking.RunnerLink; guard(): void },
   ) {
-    this.outbox = new Outbox(run, traces);
+    this.outbox = new Outbox(run, traces, () => this.#link);
     this.#link = inBand?.link;
   }
 
@@ -73,23 +80,32 @@ export class WorkerState {
    * interrupted in a synchronous loop.
    */
   guard(): void {
-    if (this.#isGuarded) return;
-    this.#isGuarded = true;
-    this.#outside.runInAsyncScope(() => this.#guard());
+    if (!this.#isGuarded) {
+      this.#isGuarded = true;
+      this.#outside.runInAsyncScope(() => this.#guard());
+    }
+    const address = this.#address;
+    if (address !== undefined && !this.#announced.has(address))
+      this.#tellOnce(address, { worker: { address, pid: process.pid } });
+  }
+
+  #tellOnce(key: string, news: Omit<Announcement, 'file'>): void {
+    if (!this.suite || this.#stopping || this.#announced.has(key)) return;
+    this.#announced.add(key);
+    this.announce?.({ file: this.suite.path, ...news });
   }
 
   #guard(): void {
     if (this.inBand) return this.inBand.guard();
     if (isMainThread) this.#unwatch = delaySignals(() => this.shutDown());
-    if (!this.hasRunner) return;
-    this.#link = (require('./runner-link') as typeof Linking).openRunnerLink(
-      this.run,
-      (address) => this.announce?.(address),
-      {
-        shutDown: () => this.shutDown().then(() => this.#release()),
-        disconnected: () => void this.#orphaned(),
-      },
-    );
+    if (!this.hasRunner || this.#link) return;
+    const link = (require('./runner-link') as typeof Linking).openRunnerLink(this.run, {
+      shutDown: () => this.shutDown().then(() => this.#release()),
+      hurry: () => shortenLimits(STOP_LIMIT),
+      disconnected: () => void this.#orphaned(),
+    });
+    this.#link = link;
+    this.#address = link.address;
   }
 
   #release(): void {
@@ -105,6 +121,7 @@ export class WorkerState {
     // Whatever the worker now writes to Jest fails, and that must not end it before the teardown does.
     for (const emitter of [process, process.stdout, process.stderr] as NodeJS.EventEmitter[])
       emitter.on('error', () => undefined);
+    shortenLimits(ORPHAN_LIMIT);
     await this.shutDown();
     (require('./runner-link') as typeof Linking).removeIfEmpty(this.run);
     process.exit(1);
@@ -129,12 +146,20 @@ export class WorkerState {
       );
     }
     this.noteLimit(timeout);
-    if (definition.scope === 'worker') this.#hold(true);
+    const { identity } = address;
+    this.#tellOnce(identity, { fixture: { name, identity, scope: definition.scope } });
+    if (definition.scope === 'worker') this.#hold(link);
     const shared = (this.#shared ??= new (require('./shared-fixtures') as typeof Sharing).SharedFixtures(
       link,
       this.outbox,
     ));
-    return yield* wait(this.#outside.runInAsyncScope(() => perform(shared.obtain(spec, address, projectId))));
+    return yield* wait(this.#apart(() => perform(shared.obtain(spec, address, projectId))));
+  }
+
+  /** Calls `fn` as code that belongs to no file. */
+  #apart<T>(fn: () => T): T {
+    const strays = this.#strays;
+    return this.#outside.runInAsyncScope(() => (strays ? runAs(strays, fn) : fn()));
   }
 
   /** Resolves, once all of `locks` are held, to what releases them. Rejects if the run is stopped first. */
@@ -146,28 +171,44 @@ export class WorkerState {
     return this.#locks.lock(locks);
   }
 
-  #hold(isHolding: boolean): void {
-    if (isHolding !== this.#isHolding) this.#link?.call('holding', isHolding).catch(() => undefined);
-    this.#isHolding = isHolding;
+  #hold(link: Linking.RunnerLink): void {
+    if (!this.#isHolding) link.call('holding', undefined).catch(() => undefined);
+    this.#isHolding = true;
+    this.#watchStrays();
+  }
+
+  #watchStrays(): void {
+    const { WorkerStrays } = require('./worker-strays') as typeof Straying;
+    const isFileListening = (): boolean => this.suite !== undefined && !this.#stopping;
+    this.#strays ??= new WorkerStrays(this.outbox.report, isFileListening);
   }
 
   /** Jest kills a worker that is over its memory limit within half a second, so its fixtures go down now. */
   async afterFile(memoryLimit: number | undefined): Promise<void> {
     this.suite = this.announce = undefined;
+    this.#announced.clear();
     if (this.#stopping) return this.#stopping;
     this.#locks?.unlockAll();
-    if (!this.hasRunner) {
+    const isFull =
+      !this.inBand &&
+      memoryLimit !== undefined &&
+      process.memoryUsage().heapUsed > memoryLimit * MEMORY_MARGIN;
+    if (isFull && this.#shared) await this.#closeShared();
+    // Jest has sent the next file by the time it restarts a worker. A signal that is put off would let that begin.
+    if (isFull || !this.hasRunner) {
       this.#unwatch?.();
       this.#isGuarded = false;
     }
-    if (!this.#shared || this.inBand || memoryLimit === undefined) return;
-    if (process.memoryUsage().heapUsed > memoryLimit * MEMORY_MARGIN) await this.#closeShared();
   }
 
   /** Tears down everything in this process, under the running tests if there are any. */
   shutDown(): Promise<void> {
     return (this.#stopping ??= (async (): Promise<void> => {
-      if (this.suite) await perform(this.suite.interrupt(this.outbox.report));
+      if (this.suite) {
+        // The file's result is dropped, and with it whatever Jest's own listeners hear.
+        this.#watchStrays();
+        await perform(this.suite.interrupt(this.outbox.report));
+      }
       await this.#closeShared();
     })());
   }
@@ -175,11 +216,17 @@ export class WorkerState {
   async #closeShared(): Promise<void> {
     const shared = this.#shared;
     this.#shared = undefined;
-    await shared?.close();
-    this.#hold(false);
-    const closing = this.outbox.drain();
-    const sent =
-      this.#link?.call('closing', closing) ?? Promise.reject(new Error('There is no runner to tell.'));
-    await sent.catch(() => printFailures(closing.failures));
+    await this.#apart(() => shared?.close());
+    await this.#strays?.flush();
+    this.#isHolding = false;
+    const closing = await this.outbox.drain();
+    // A runner that is gone needs no notes.
+    await this.#link?.call('closing', closing).catch(() => undefined);
+  }
+
+  /** In band, at the very end of a run: gives the process's errors back to Jest. */
+  async leave(): Promise<void> {
+    await this.#strays?.flush();
+    this.#strays?.stop();
   }
 }

@@ -1,0 +1,35 @@
+import { setImmediate as nextTick } from 'node:timers/promises';
+import { Failure } from '../container/failure';
+import { Instance } from '../container/instance';
+import { runningCode } from '../definitions/running-code';
+import { Site } from '../definitions/site';
+
+/** The uncaught errors and unhandled rejections of one process that fail the run. */
+export class StrayErrors {
+  /** As in Jest 30, a rejection is forgiven if it is handled before its owner ends. */
+  readonly #rejections = new Map<Promise<unknown>, Failure>();
+
+  constructor(private readonly report: (error: unknown) => void) {}
+
+  /** Call it in the async context of the error. `suspect` is named if that belongs to no fixture. */
+  take(error: unknown, promise: Promise<unknown> | undefined, suspect: string): void {
+    const owner = runningCode()?.owner;
+    const spec = owner instanceof Instance ? owner.spec : undefined;
+    const site = spec?.definition.site ?? Site.builtIn;
+    const subject = spec ? `Fixture "${spec.name}" (${String(site)})` : suspect;
+    const failure = new Failure(`${subject} left an error that nothing caught`, error, site);
+    if (promise) this.#rejections.set(promise, failure);
+    else this.report(failure);
+  }
+
+  forgive(promise: Promise<unknown>): void {
+    this.#rejections.delete(promise);
+  }
+
+  /** After the last teardown. Node raises a rejection only once the present tick is over. */
+  async flush(): Promise<void> {
+    await nextTick();
+    for (const failure of this.#rejections.values()) this.report(failure);
+    this.#rejections.clear();
+  }
+}
