@@ -210,14 +210,24 @@ export function createFixture(declare: (definition: Definition) => void): (...ar
     const definition = { ...made, problem: useProblem(made.name, fn, made.site) ?? made.problem };
     declare(definition);
 
-    return createHandle(definition, (copyName, changes = {}) => {
+    return createHandle(definition, (copyName, changes = {}, ...surplus: unknown[]) => {
+      if (!isPlainObject(changes) || surplus.length > 0) {
+        throw new UsageError(
+          `as() takes a name and options, but also got ${show(surplus[0] ?? changes)}. For another function, use fixture().`,
+        );
+      }
       // The ids belong to the params they name.
       const kept = 'params' in changes ? { ...options, ids: undefined } : options;
       return define(copyName, { ...kept, ...changes }, fn);
     });
   }
 
-  return (name, second, third) => {
+  return (name, second, third, ...surplus) => {
+    if (surplus.length > 0) {
+      throw new UsageError(
+        `Fixture "${String(name)}" has ${show(surplus[0])} after its function. Put it in the options, as in { timeout }.`,
+      );
+    }
     const hasOptions = third !== undefined || isPlainObject(second);
     if (typeof second === 'function' && isPlainObject(third)) {
       throw new UsageError(

@@ -16,6 +16,7 @@ import type * as Listing from '../lifecycle/inventory';
 import type { FileReport, Note } from '../lifecycle/report';
 import { Suite } from '../lifecycle/suite';
 import { formatNotes } from '../lifecycle/summary';
+import { regroup } from '../planning/order';
 import type { Case } from '../planning/case';
 import { Level } from '../planning/level';
 import { JEST_FUNCTIONS } from '../runtime/bridge';
@@ -183,7 +184,9 @@ export class FileRun {
       .map((test) => (listsOnly ? { ...test, inactive: true } : test));
     const expanded = await perform(collect(suite, tests));
     const reorder = selectCases(suite, this.setting, this.#report);
-    const cases = tree.install(tests, expanded, reorder);
+    const cases = tree.install(tests, expanded, (written) =>
+      suite.results.mendOrder(written, reorder(regroup(written))),
+    );
 
     const unexpanded = cases.filter((each) => each.isPlaceholder);
     if (unexpanded.length > 0) expectState.keepSnapshotsOfCases(unexpanded.map(({ baseName }) => baseName));

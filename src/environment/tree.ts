@@ -7,7 +7,7 @@ import { Site } from '../definitions/site';
 import type { Case, DeclaredTest } from '../planning/case';
 import { levelForTest } from '../planning/hook-fixtures';
 import { Level } from '../planning/level';
-import { placeOfBlock, placeOfCase, regroup, sortByPlace } from '../planning/order';
+import { placeOfBlock, placeOfCase, sortByPlace } from '../planning/order';
 import { extensionAt } from '../runtime/extended-test';
 import { Bodies } from './bodies';
 import type { DeclarationErrors } from './declaration-error';
@@ -156,7 +156,7 @@ export class Tree {
     visit(this.state.rootDescribeBlock);
 
     const cases = inOrder.map((entry) => this.#cases.get(entry) as Case);
-    const regrouped = reorder(regroup(cases));
+    const regrouped = reorder(cases);
     if (regrouped !== cases) {
       const entryOf = new Map(inOrder.map((entry, at) => [cases[at], entry]));
       this.#rebuild(regrouped.map((each) => entryOf.get(each) as Entry));

@@ -36,7 +36,8 @@ export function casesToRerun(results: Results, { names, whole }: Failures): Read
   if (whole || failed.length === 0) return undefined;
   const wanted = new Set(failed.filter(({ selected }) => selected));
   for (const each of wanted) {
-    for (const needed of earlierSteps(each, results.cases)) wanted.add(needed);
+    for (const needed of [...results.prerequisitesOf(each), ...earlierSteps(each, results.cases)])
+      wanted.add(needed);
   }
   return wanted;
 }
