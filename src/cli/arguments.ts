@@ -204,7 +204,8 @@ export function parseArguments(
       jestArgs.push(token);
     } else command.unknown.push(name);
   }
-  flags.trace = command.setupShow || command.durations !== undefined || flags.view === 'setup-plan';
+  if (command.setupShow || command.durations !== undefined || flags.view === 'setup-plan')
+    flags.trace = flags.steps = true;
   return command;
 }
 

@@ -58,8 +58,7 @@ export function mergeFiles(command: Command): void {
   const { flags, reports } = command;
   const files = command.jestArgs.filter((arg) => arg !== '--');
   const usage = 'as in --merge-reports shard-1.json shard-2.json --html report.html';
-  const { taken, trace, ...running } = flags;
-  if (files.some((file) => file.startsWith('-')) || trace || Object.keys(running).length > 0 || !taken)
+  if (files.some((file) => file.startsWith('-')) || Object.keys(flags).some((key) => key !== 'taken'))
     fail(`--merge-reports runs no test, so it takes only files and the flags of reports, ${usage}`);
   if (files.length === 0) fail(`--merge-reports needs the JSON reports to join, ${usage}`);
   if (Object.keys(reports).length === 0)

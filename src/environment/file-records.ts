@@ -1,16 +1,16 @@
-// What the reports need to know of a file's cases, as plain data. Each `start` here counts from the epoch.
+// What the reports need to know of a file's cases, as plain data.
 import { stripVTControlCharacters } from 'node:util';
+import type { Mark } from '../definitions/mark';
 import { withoutOwnFrames } from '../definitions/site';
 import { errorText } from '../ipc/packed-error';
 import { Annotations } from '../lifecycle/annotations';
+import { rounded } from '../lifecycle/fixture-times';
 import type { AttemptRecord } from '../lifecycle/history';
 import { type FileRecords, THIS_PROCESS } from '../lifecycle/report';
 import type { Outcome, ReportedAttempt, ReportedCase, ReportedMark } from '../lifecycle/report-format';
 import type { Suite } from '../lifecycle/suite';
 import { toJson } from '../lifecycle/to-json';
-import type { Verdict } from '../lifecycle/verdict';
 import type { Result } from '../lifecycle/views';
-import type { Mark } from '../definitions/mark';
 import { type Case, paramsOf } from '../planning/case';
 
 const NONE: readonly never[] = [];
@@ -29,28 +29,28 @@ function describeError(error: unknown): string {
   }
 }
 
-function describeAttempt(record: AttemptRecord): ReportedAttempt {
-  const { status, startedAt, duration, lockWaits, subtests } = record;
+function describeAttempt(record: AttemptRecord, origin: number): ReportedAttempt {
+  const { status, faults, errors } = record.verdict;
+  const { lockWait } = record;
   // A fault says which fixture or subtest its error came from.
-  const { faults = NONE } = record as Partial<Verdict>;
-  const errors = faults.length > 0 ? faults.map(({ error }) => error) : record.errors;
+  const thrown = faults.length > 0 ? faults.map(({ error }) => error) : errors;
   return {
     status,
-    start: startedAt,
-    duration,
-    errors: errors.map(describeError),
-    lockWaits:
-      lockWaits.length > 0
-        ? lockWaits.map((wait) => ({ names: wait.names, start: wait.startedAt, duration: wait.duration }))
-        : undefined,
-    subtests:
-      subtests.length > 0
-        ? subtests.map((step) => ({
-            name: step.name,
-            status: step.status,
-            errors: step.errors.map(describeError),
-          }))
-        : undefined,
+    start: rounded(record.startedAt - origin),
+    duration: rounded(record.duration),
+    errors: thrown.length > 0 ? thrown.map(describeError) : NONE,
+    lockWaits: lockWait && [
+      {
+        names: lockWait.names,
+        start: rounded(lockWait.startedAt - origin),
+        duration: rounded(lockWait.duration),
+      },
+    ],
+    subtests: record.subtests?.map((step) => ({
+      name: step.name,
+      status: step.status,
+      errors: step.errors.map(describeError),
+    })),
   };
 }
 
@@ -59,10 +59,11 @@ function outcomeOf(each: Case, result: Result | undefined, attempts: readonly At
   if (!each.selected) return 'deselected';
   if (result?.xfail) return result.xfail === 'failed' ? 'xfailed' : 'xpassed';
   if (result?.status !== 'passed') return 'skipped';
-  return attempts.some(({ status }) => status === 'failed') ? 'flaky' : 'passed';
+  return attempts.some(({ verdict }) => verdict.status === 'failed') ? 'flaky' : 'passed';
 }
 
 export function recordsOf(suite: Suite, hasFocus: boolean): FileRecords {
+  const { origin, fixtures } = suite.history;
   const notes = Annotations.at(suite.file);
   const described = new Map<readonly Mark[], readonly ReportedMark[]>();
   const describeMarks = (marks: readonly Mark[]): readonly ReportedMark[] => {
@@ -84,7 +85,8 @@ export function recordsOf(suite: Suite, hasFocus: boolean): FileRecords {
     const result = suite.results.byCase.get(each);
     const attempts = suite.history.of(each);
     const outcome = outcomeOf(each, result, attempts);
-    const [shared, own] = [notes.of(each.test), notes.of(each)];
+    const shared = notes.of(each.test);
+    const own = notes.of(each);
     const unfocused = hasFocus && each.test.inactive ? 'another test is focused' : undefined;
     return {
       name: each.name,
@@ -92,15 +94,15 @@ export function recordsOf(suite: Suite, hasFocus: boolean): FileRecords {
       id: each.id,
       outcome,
       reason: outcome === 'deselected' ? undefined : result?.reason || each.skipped || unfocused,
-      duration: 0,
-      marks: describeMarks(attempts.at(-1)?.node.marks ?? each.marks.closest),
+      duration: rounded(attempts.reduce((sum, { duration }) => sum + duration, 0)),
+      marks: describeMarks((attempts.at(-1) ?? each).marks.closest),
       params: each.choices.length > 0 ? describeAll(paramsOf(each.choices)) : NO_PARAMS,
       errors: NONE,
-      attempts: attempts.map(describeAttempt),
+      attempts: attempts.map((attempt) => describeAttempt(attempt, origin)),
       annotations: (shared ?? own) ? [...(shared?.annotations ?? []), ...(own?.annotations ?? [])] : NONE,
       attachments: (shared ?? own) ? [...(shared?.attachments ?? []), ...(own?.attachments ?? [])] : NONE,
     };
   });
   const { annotations = NONE, attachments = NONE } = notes.of(notes) ?? {};
-  return { process: THIS_PROCESS, cases, annotations, attachments };
+  return { process: THIS_PROCESS, cases, annotations, attachments, fixtures: fixtures.entries };
 }

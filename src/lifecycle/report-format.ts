@@ -83,24 +83,20 @@ export interface ReportedError {
   readonly message: string;
 }
 
-export interface Phase extends Period {
-  readonly failed?: boolean | undefined;
-}
-
-/** One instance of a fixture. */
-export interface FixtureLife {
-  readonly id?: string | undefined;
-  /** Missing if an earlier run of watch mode set it up. */
-  readonly setup?: Phase | undefined;
-  /** Missing if it was still up at the end. */
-  readonly teardown?: Phase | undefined;
-}
-
+/** Instances of one fixture. A lane may have several entries for the same fixture. */
 export interface LaneFixture {
   readonly name: string;
   readonly scope: string;
   readonly place: string;
-  readonly instances: readonly FixtureLife[];
+  /** That of their parameter. */
+  readonly id?: string | undefined;
+  /** Whether their set-up failed. */
+  readonly failed?: true | undefined;
+  /**
+   * Four numbers for each instance: the start and duration of its set-up, then of its teardown. A phase that was not
+   * in this run, as with `keepAlive`, has -1 for both.
+   */
+  readonly times: readonly number[];
 }
 
 /** One process. */

@@ -3,7 +3,7 @@ import type { FixtureEvent } from '../container/scope';
 import type { ScopeName } from '../definitions/fixture';
 import type { OptionDeclaration } from '../definitions/option';
 import type { Selection } from '../planning/selection';
-import type { ReportedFile } from './report-format';
+import type { LaneFixture, ReportedFile } from './report-format';
 
 /** Tells the lanes of the timeline apart. */
 export const THIS_PROCESS = `${process.pid}.${threadId}`;
@@ -41,6 +41,8 @@ export interface LeftOut {
 /** The outcomes here are the engine's, and the cases have no errors yet: Jest's result has the last word on both. */
 export interface FileRecords extends Pick<ReportedFile, 'cases' | 'annotations' | 'attachments'> {
   readonly process: string;
+  /** Those that end with the file. */
+  readonly fixtures: readonly LaneFixture[];
 }
 
 /** A line of the closing summary. */

@@ -27,10 +27,14 @@ export interface Flags {
   view?: ViewName | undefined;
   /** For the `options` view: load only the files that are likely to declare any. */
   quick?: boolean | undefined;
-  /** Record set-ups and teardowns. */
+  /** Send set-ups and teardowns to the runner. */
   trace?: boolean | undefined;
+  /** Also those of the fixtures that end with a file, and the tests between them. */
+  steps?: boolean | undefined;
   /** Record each case, for a report. */
   report?: boolean | undefined;
+  /** What the times of a report count from. */
+  startedAt?: number | undefined;
 }
 
 export interface Filter {

@@ -1,11 +1,9 @@
 // Joins what the engine has recorded of a file's cases with Jest's results, which decide what failed.
 import { stripVTControlCharacters } from 'node:util';
 import type { TestResult } from '@jest/types';
-import type { Outcome, Period, ReportedAttempt, ReportedCase } from '../lifecycle/report-format';
+import type { Outcome, ReportedCase } from '../lifecycle/report-format';
 
 type Assertion = TestResult.AssertionResult;
-/** Takes a period that counts from the epoch, and gives one that counts from the start of the run. */
-export type Clock = (start: number, duration: number) => Period;
 
 const NONE: readonly never[] = [];
 
@@ -44,38 +42,34 @@ function judge(
   return { outcome: status === 'passed' && (assertion.invocations ?? 1) > 1 ? 'flaky' : status };
 }
 
-function timed(attempt: ReportedAttempt, clock: Clock): ReportedAttempt {
-  const { status, errors, subtests } = attempt;
-  const { start, duration } = clock(attempt.start, attempt.duration);
-  const lockWaits = attempt.lockWaits?.map((wait) => ({ ...wait, ...clock(wait.start, wait.duration) }));
-  return { status, start, duration, errors, lockWaits, subtests };
+function join(assertion: Assertion, record: ReportedCase | undefined): ReportedCase {
+  const { outcome, reason } = judge(assertion, record);
+  if (outcome === record?.outcome && outcome !== 'failed' && reason === record.reason) return record;
+  return {
+    name: record?.name ?? assertion.fullName,
+    title: record?.title ?? assertion.title,
+    id: record?.id,
+    outcome,
+    reason,
+    duration: record?.duration ?? assertion.duration ?? 0,
+    marks: record?.marks ?? NONE,
+    params: record?.params ?? {},
+    errors: outcome === 'failed' ? assertion.failureMessages.map(stripVTControlCharacters) : NONE,
+    attempts: record?.attempts ?? NONE,
+    annotations: record?.annotations ?? NONE,
+    attachments: record?.attachments ?? NONE,
+  };
 }
 
 /** There are no `records` of a file that ran without the preset. */
 export function joinCases(
   assertions: readonly Assertion[],
   records: readonly ReportedCase[],
-  clock: Clock,
 ): ReportedCase[] {
-  const recordOf = matcher(records);
-  return assertions.map((assertion) => {
-    const record = recordOf(assertion);
-    const { outcome, reason } = judge(assertion, record);
-    const attempts = record?.attempts.map((attempt) => timed(attempt, clock)) ?? NONE;
-    const spent = attempts.reduce((sum, { duration }) => sum + duration, 0);
-    return {
-      name: assertion.fullName,
-      title: record?.title ?? assertion.title,
-      id: record?.id,
-      outcome,
-      reason,
-      duration: attempts.length > 0 ? clock(0, spent).duration : (assertion.duration ?? 0),
-      marks: record?.marks ?? NONE,
-      params: record?.params ?? {},
-      errors: outcome === 'failed' ? assertion.failureMessages.map(stripVTControlCharacters) : NONE,
-      attempts,
-      annotations: record?.annotations ?? NONE,
-      attachments: record?.attachments ?? NONE,
-    };
-  });
+  const isInOrder = assertions.every(
+    ({ fullName, status }, at) =>
+      fullName === records[at]?.name && statusOf(status) === statusOf(records[at].outcome),
+  );
+  const recordOf = isInOrder ? undefined : matcher(records);
+  return assertions.map((assertion, at) => join(assertion, recordOf ? recordOf(assertion) : records[at]));
 }

@@ -1,5 +1,6 @@
 import { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
+import { rounded } from '../lifecycle/fixture-times';
 import type { Lane, Period, Report, ReportedFile } from '../lifecycle/report-format';
 import { totalsOf } from './outcomes';
 
@@ -41,7 +42,7 @@ function moved(
 ): { files: ReportedFile[]; lanes: Lane[] } {
   const later = <T extends Period>(period: T): T => ({
     ...period,
-    start: Math.round((period.start + offset) * 100) / 100,
+    start: rounded(period.start + offset),
   });
   return {
     files: files.map((file) => ({
@@ -59,11 +60,7 @@ function moved(
       name: prefix + lane.name,
       fixtures: lane.fixtures.map((fixture) => ({
         ...fixture,
-        instances: fixture.instances.map(({ id, setup, teardown }) => ({
-          id,
-          setup: setup && later(setup),
-          teardown: teardown && later(teardown),
-        })),
+        times: fixture.times.map((time, at) => (at % 2 === 0 && time >= 0 ? rounded(time + offset) : time)),
       })),
     })),
   };

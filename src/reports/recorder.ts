@@ -5,7 +5,7 @@ import type { FileReport } from '../lifecycle/report';
 import type { Attachment, Report, ReportedError, ReportedFile } from '../lifecycle/report-format';
 import type { JestResult, ProjectFile, RunEvent } from '../runner/run-events';
 import { addFlags } from '../runner/run-flags';
-import { type Clock, joinCases } from './cases';
+import { joinCases } from './cases';
 import { Lanes } from './lanes';
 import { totalsOf } from './outcomes';
 import type { Shard, Target } from './targets';
@@ -13,8 +13,6 @@ import { writeReports } from './write';
 
 /** It keeps a report well below the longest string that Node and browsers can hold. */
 const ROOM_IN_MEGABYTES = 150;
-
-const round = (milliseconds: number): number => Math.round(milliseconds * 100) / 100;
 
 function describeError({ message = '', stack }: NonNullable<JestResult['testExecError']>): string {
   const [text, trace] = [stripVTControlCharacters(message), stripVTControlCharacters(stack ?? '')];
@@ -25,12 +23,10 @@ function describeError({ message = '', stack }: NonNullable<JestResult['testExec
 
 /** Gathers one run into a report. From its making on, the workers record what it needs. */
 export class Recorder {
-  readonly #startedAt = Date.now();
-  readonly #clock: Clock = (start, duration) => ({
-    start: round(start - this.#startedAt),
-    duration: round(duration),
-  });
-  readonly #lanes = new Lanes(this.#clock);
+  /** The command and the reporter may both record a run, and the workers count from one time. */
+  static #latest: Recorder | undefined;
+  readonly #startedAt: number;
+  readonly #lanes: Lanes;
   readonly #files: ReportedFile[] = [];
   readonly #errors: ReportedError[] = [];
   #room = ROOM_IN_MEGABYTES * 1024 * 1024;
@@ -43,13 +39,17 @@ export class Recorder {
     private readonly targets: readonly Target[],
     private readonly run: { readonly rootDir: string; readonly shard?: Shard | undefined },
   ) {
-    addFlags({ report: true, trace: true });
+    const other = Recorder.#latest;
+    this.#startedAt = other && !other.#isWritten ? other.#startedAt : Date.now();
+    this.#lanes = new Lanes(this.#startedAt);
+    Recorder.#latest = this;
+    addFlags({ report: true, trace: true, startedAt: this.#startedAt });
     process.on('exit', this.#onExit);
   }
 
   handle(event: RunEvent): void {
     if (event.type === 'result') this.add(event.file, event.result, event.report);
-    else if (event.type === 'end') this.#lanes.add(event.trace);
+    else if (event.type === 'end') this.#lanes.addTrace(event.trace);
     else if (event.type === 'done') {
       this.#isComplete = event.isComplete;
       for (const text of event.errors) this.#errors.push({ message: stripVTControlCharacters(text) });
@@ -60,8 +60,8 @@ export class Recorder {
     const { testResults, testExecError, perfStats } = result;
     const relative = path.relative(this.run.rootDir, file.path).replaceAll(path.sep, '/');
     const project = file.context.config.displayName?.name;
-    const lane = records && this.#lanes.nameOf(records.process);
-    this.#lanes.add(trace, records?.process);
+    const lane = records && this.#lanes.addFile(records);
+    this.#lanes.addTrace(trace);
     if (testExecError) this.#errors.push({ file: relative, project, message: describeError(testExecError) });
     if (!records && testResults.length === 0) return;
 
@@ -70,8 +70,9 @@ export class Recorder {
       path: relative,
       project,
       lane,
-      ...this.#clock(start || Date.now(), end - start),
-      cases: joinCases(testResults, records?.cases ?? [], this.#clock).map((each) =>
+      start: (start || Date.now()) - this.#startedAt,
+      duration: end - start,
+      cases: joinCases(testResults, records?.cases ?? []).map((each) =>
         each.attachments.length > 0 ? { ...each, attachments: this.#admit(each.attachments) } : each,
       ),
       annotations: records?.annotations ?? [],

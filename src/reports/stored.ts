@@ -38,7 +38,6 @@ const text = is((value) => typeof value === 'string');
 const number = is(Number.isFinite);
 const period = { start: number, duration: number };
 const step = { status: text, errors: listOf(text) };
-const phase = optional(objectOf(period));
 const annotated = {
   annotations: listOf(objectOf({ key: text })),
   attachments: listOf(
@@ -76,7 +75,8 @@ const FIXTURE = objectOf({
   name: text,
   scope: text,
   place: text,
-  instances: listOf(objectOf({ id: optional(text), setup: phase, teardown: phase })),
+  id: optional(text),
+  times: listOf(number),
 });
 const REPORT = objectOf({
   startedAt: is((value) => typeof value === 'string' && !Number.isNaN(Date.parse(value))),

@@ -25,7 +25,9 @@ export function markText({ name, args, options }: ReportedMark): string {
   return parts.length > 0 ? `${name}(${parts.join(', ')})` : name;
 }
 
-export const firstLine = (text: string): string => /\S.*/.exec(text)?.[0] ?? '';
+/** An error's first line, and the next if the first only leads up to it. */
+export const headline = (text: string): string =>
+  /\S.*(?:(?<=:)\n(?!\s+at ).*)?/.exec(text)?.[0].replace('\n', ' ').slice(0, 1000) ?? '';
 
 /** Why the report does not have every test, if it does not. */
 export function whyIncomplete({ complete, shards }: Report): string | undefined {

@@ -1,36 +1,11 @@
 import type { Report } from '../../lifecycle/report-format';
 import { type Child, html, paged } from './dom';
+import { costOf, fixturesOf } from './instances';
 import { time } from './units';
-
-interface Cost {
-  readonly name: string;
-  readonly scope: string;
-  readonly place: string;
-  times: number;
-  setup: number;
-  teardown: number;
-}
-
-const totalOf = ({ setup, teardown }: Cost): number => setup + teardown;
-
-function costsOf({ lanes }: Report): Cost[] {
-  const costs = new Map<string, Cost>();
-  for (const { name, scope, place, instances } of lanes.flatMap(({ fixtures }) => fixtures)) {
-    const key = JSON.stringify([name, scope, place]);
-    const cost = costs.get(key) ?? { name, scope, place, times: 0, setup: 0, teardown: 0 };
-    costs.set(key, cost);
-    for (const { setup, teardown } of instances) {
-      cost.times += setup ? 1 : 0;
-      cost.setup += setup?.duration ?? 0;
-      cost.teardown += teardown?.duration ?? 0;
-    }
-  }
-  return [...costs.values()].sort((a, b) => totalOf(b) - totalOf(a));
-}
 
 /** The time that each fixture took in all lanes together, the dearest first. */
 export function costTable(report: Report): Child {
-  const costs = costsOf(report);
+  const costs = fixturesOf(report.lanes.flatMap(({ fixtures }) => fixtures));
   const [dearest] = costs;
   if (!dearest) return undefined;
   const row = (role: string, cells: Child[]): HTMLElement =>
@@ -40,7 +15,7 @@ export function costTable(report: Report): Child {
       cells.map((cell) => html('span', { role }, cell)),
     );
   const share = (kind: string, spent: number): HTMLElement =>
-    html('i', { class: `bar-${kind}`, style: `width:${(spent / (totalOf(dearest) || 1)) * 100}%` });
+    html('i', { class: `bar-${kind}`, style: `width:${(spent / (costOf(dearest) || 1)) * 100}%` });
   return html(
     'section',
     { id: 'fixtures', 'aria-labelledby': 'fixtures-title' },
@@ -53,10 +28,10 @@ export function costTable(report: Report): Child {
         row('cell', [
           [html('span', { class: 'fixture' }, cost.name), ' ', html('span', { class: 'dim' }, cost.place)],
           cost.scope,
-          cost.times.toLocaleString('en'),
+          cost.instances.length.toLocaleString('en'),
           time(cost.setup),
           time(cost.teardown),
-          time(totalOf(cost)),
+          time(costOf(cost)),
           [share('setup', cost.setup), share('teardown', cost.teardown)],
         ]),
       ),

@@ -1,6 +1,6 @@
 import type { Outcome, Report } from '../../lifecycle/report-format';
 import { OUTCOME_LABELS, OUTCOMES } from '../outcomes';
-import { firstLine, whyIncomplete } from '../text';
+import { headline, whyIncomplete } from '../text';
 import { errorBlock } from './details';
 import { type Child, disclosure, html, paged } from './dom';
 import { count, time } from './units';
@@ -80,7 +80,7 @@ export function runErrors({ errors }: Report): HTMLElement | undefined {
     disclosure(
       [
         html('span', { class: 'badge failed' }, 'error'),
-        html('span', { class: 'what name' }, firstLine(message)),
+        html('span', { class: 'what name' }, headline(message)),
         html('span', { class: 'dim place' }, [project, file].filter(Boolean).join(': ')),
       ],
       () => errorBlock(message),

@@ -1,13 +1,7 @@
 // Turns a report into the rows of the timeline.
-import type {
-  FixtureLife,
-  Lane,
-  LaneFixture,
-  Period,
-  Report,
-  ReportedFile,
-} from '../../lifecycle/report-format';
+import type { Lane, Period, Report, ReportedFile } from '../../lifecycle/report-format';
 import { OUTCOME_LABELS } from '../outcomes';
+import { type Fixture, fixturesOf, type Instance } from './instances';
 import { time } from './units';
 
 export type BarKind = 'file' | 'test' | 'life' | 'setup' | 'teardown' | 'wait' | 'failed';
@@ -34,7 +28,7 @@ export interface LaneTracks {
   readonly tracks: readonly Track[];
 }
 
-export const SCOPES = ['session', 'worker', 'module', 'describe', 'test'];
+const SCOPES = ['session', 'worker', 'module', 'describe', 'test'];
 
 const endOf = ({ start, duration }: Period): number => start + duration;
 const bar = (kind: BarKind, { start, duration }: Period): Bar => ({ kind, start, duration });
@@ -47,18 +41,16 @@ const simple = (kind: BarKind, period: Period, describe: () => string): Span => 
 const track = (label: string, note: string, spans: Span[]): Track[] =>
   spans.length > 0 ? [{ label, note, spans: spans.sort((a, b) => a.start - b.start) }] : [];
 
-function lifeSpan({ name, place }: LaneFixture, { id, setup, teardown }: FixtureLife, end: number): Span {
-  const [up, down] = [setup ? endOf(setup) : 0, teardown?.start ?? (setup?.failed ? endOf(setup) : end)];
+function lifeSpan({ name, place }: Fixture, { id, failed, setup, teardown }: Instance, end: number): Span {
+  const [up, down] = [setup ? endOf(setup) : 0, teardown?.start ?? (setup && failed ? endOf(setup) : end)];
   const start = setup?.start ?? 0;
   const bars = [bar('life', { start: up, duration: Math.max(0, down - up) })];
-  if (setup) bars.push(bar(setup.failed ? 'failed' : 'setup', setup));
-  if (teardown) bars.push(bar(teardown.failed ? 'failed' : 'teardown', teardown));
+  if (setup) bars.push(bar(failed ? 'failed' : 'setup', setup));
+  if (teardown) bars.push(bar('teardown', teardown));
   const describe = (): string =>
     `${name}${id === undefined ? '' : ` [${id}]`} (${place}): ` +
     [
-      setup
-        ? `set-up ${setup.failed ? 'failed after ' : ''}${time(setup.duration)}`
-        : 'kept from an earlier run',
+      setup ? `set-up ${failed ? 'failed after ' : ''}${time(setup.duration)}` : 'kept from an earlier run',
       `up for ${time(Math.max(0, down - up))}`,
       teardown ? `teardown ${time(teardown.duration)}` : 'not torn down in this run',
     ].join(', ');
@@ -95,15 +87,9 @@ function caseTracks(files: readonly ReportedFile[]): Track[] {
 }
 
 function fixtureTracks({ fixtures }: Lane, end: number): Track[] {
-  const cost = ({ instances }: LaneFixture): number =>
-    instances.reduce(
-      (sum, { setup, teardown }) => sum + (setup?.duration ?? 0) + (teardown?.duration ?? 0),
-      0,
-    );
-  return fixtures
-    .map((fixture) => ({ fixture, rank: SCOPES.indexOf(fixture.scope), cost: cost(fixture) }))
-    .sort((a, b) => a.rank - b.rank || b.cost - a.cost)
-    .flatMap(({ fixture }) =>
+  return fixturesOf(fixtures)
+    .sort((a, b) => SCOPES.indexOf(a.scope) - SCOPES.indexOf(b.scope))
+    .flatMap((fixture) =>
       track(
         fixture.name,
         fixture.scope,
