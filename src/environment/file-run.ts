@@ -192,14 +192,14 @@ export class FileRun {
     if (unexpanded.length > 0) expectState.keepSnapshotsOfCases(unexpanded.map(({ baseName }) => baseName));
     if (flags.view) return this.#describe(cases);
 
-    const { trace, observer } = worker.outbox;
+    const { trace } = worker.outbox;
     const context = {
       suite,
       setting: this.setting,
       expectState,
       enterTestCode: (): void => runtime.enterTestCode?.(),
       onBody: ({ name, graph }: Case): void =>
-        void (observer && trace.push({ phase: 'test', name, uses: graph.names })),
+        void (flags.steps && trace.push({ phase: 'test', name, uses: graph.names })),
     };
     this.#events = new TestEvents(context, state, tree, hooks, reset);
     // Jest sends no further event when it only lists the tests.

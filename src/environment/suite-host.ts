@@ -17,7 +17,7 @@ export function createSuiteHost(
   return {
     realm,
     keepsHistory: settings.flags.report === true,
-    observer: worker.outbox.observer,
+    observer: settings.flags.steps ? worker.outbox.observer : undefined,
     note: worker.outbox.note,
     get defaultTimeout(): number {
       // Jest takes over the value of `jest.setTimeout` only when the run starts.

@@ -1,7 +1,10 @@
 import { performance } from 'node:perf_hooks';
+import type { Surroundings } from '../container/scope';
 import type { Case } from '../planning/case';
+import type { MarkSet } from '../planning/mark-set';
+import { FixtureTimes } from './fixture-times';
 import type { SubtestRecord } from './subtests';
-import type { Result, TestView } from './views';
+import type { Verdict } from './verdict';
 
 /** Times are in milliseconds; `startedAt` counts from the epoch. */
 export interface LockWait {
@@ -10,19 +13,34 @@ export interface LockWait {
   readonly duration: number;
 }
 
-export interface AttemptRecord extends Result {
-  readonly number: number;
+/** It holds no part of the attempt itself, whose fixtures must be free to go. */
+export interface AttemptRecord {
+  readonly verdict: Verdict;
   readonly startedAt: number;
-  /** With the waits for locks. */
+  /** With the wait for locks. */
   readonly duration: number;
-  readonly lockWaits: readonly LockWait[];
-  readonly subtests: readonly SubtestRecord[];
-  readonly node: TestView;
+  readonly lockWait: LockWait | undefined;
+  readonly subtests: readonly SubtestRecord[] | undefined;
+  readonly marks: MarkSet;
 }
 
-/** Every attempt of a file's cases, for the reports. */
+/** Every attempt of a file's cases, and the times of its fixtures, for the reports. */
 export class History {
+  readonly fixtures: FixtureTimes;
   readonly #byCase = new Map<Case, AttemptRecord[]>();
+
+  /** `origin` is the start of the run. */
+  constructor(readonly origin: number) {
+    this.fixtures = new FixtureTimes(origin);
+  }
+
+  /** An observer that records each event, and passes it on to `next`. */
+  observer(next: Surroundings['observer']): Surroundings['observer'] {
+    return (event) => {
+      this.fixtures.add(event);
+      next?.(event);
+    };
+  }
 
   add(of: Case, record: AttemptRecord): void {
     if (!this.#byCase.get(of)?.push(record)) this.#byCase.set(of, [record]);
@@ -33,4 +51,6 @@ export class History {
   }
 }
 
-export const epochNow = (): number => performance.timeOrigin + performance.now();
+const { timeOrigin } = performance;
+
+export const epochNow = (): number => timeOrigin + performance.now();

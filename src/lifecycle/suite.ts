@@ -35,7 +35,7 @@ interface Open {
 export class Suite implements InstanceStore {
   readonly planner: Planner;
   readonly results = new Results();
-  readonly history = new History();
+  readonly history: History;
   readonly incremental = new IncrementalBlocks();
   /** What ends a case, as found before its block's `beforeAll`, which was left out for it. */
   readonly earlyEnds = new Map<Case, { readonly error: unknown }>();
@@ -60,9 +60,10 @@ export class Suite implements InstanceStore {
   ) {
     this.path = file.title;
     this.realm = host.realm;
+    this.history = new History(settings.flags.startedAt ?? 0);
     this.surroundings = {
       realm: host.realm,
-      observer: host.observer,
+      observer: host.keepsHistory ? this.history.observer(host.observer) : host.observer,
       lateWork: new LateWork((text) => host.note({ kind: 'warning', text })),
     };
     const { marks, usefixtures, nofixtures } = settings;
@@ -210,15 +211,15 @@ export class Suite implements InstanceStore {
     const { verdict } = attempt;
     this.settle(attempt.of, verdict);
     if (this.host.keepsHistory) {
-      const { number, startedAt, node, lockWait, startedSubtests } = attempt;
-      this.history.add(attempt.of, {
-        ...verdict,
-        number,
+      const { of, startedAt, marks, lockWait, startedSubtests } = attempt;
+      const duration = epochNow() - startedAt;
+      this.history.add(of, {
+        verdict,
         startedAt,
-        duration: epochNow() - startedAt,
-        lockWaits: lockWait ? [lockWait] : [],
-        subtests: startedSubtests?.records ?? [],
-        node,
+        duration,
+        lockWait,
+        subtests: startedSubtests?.records,
+        marks,
       });
     }
     return verdict;
