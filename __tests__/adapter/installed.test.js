@@ -3,7 +3,7 @@ const { execFileSync, spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
-const portable = require('../support/portable');
+const { describePortable } = require('../support/portable');
 const { run, scratch } = require('../support/project');
 
 const ROOT = path.resolve(__dirname, '../..');
@@ -40,6 +40,10 @@ const FIRST_LOOK = {
     });
     export const user = fixture('user', ({ db }) => db.addUser('ada'));
     declare module 'fixture-preset' { interface Fixtures extends FixturesOf<typeof import('./conftest')> {} }`,
+  'adopted.ts': `import type { Config } from 'jest';
+    import { withFixtures } from 'fixture-preset/config';
+    const config: Config = { testEnvironment: 'node' };
+    export default withFixtures(config);`,
   'credit.test.ts': `import { expect, mark, param, test } from 'fixture-preset';
     test('starts empty', ({ user }) => expect(user.credit).toBe(0));
     test('tops up', [mark.slow, mark.parametrize('amount', [5, param(-1, { marks: mark.xfail })])],
@@ -48,64 +52,111 @@ const FIRST_LOOK = {
     test.skip('misspelt', ({ usr }) => {});`,
 };
 
-describe.each([
-  ['npm', 'jest@29.7', 'typescript@5'],
-  ['npm', 'jest@30.0', 'typescript@6'],
-  ['npm', 'jest@30', 'typescript@7'],
-  ['pnpm', 'jest@30', 'typescript@7'],
-])('%s, %s and %s', (manager, ...packages) => {
-  let folder;
-  const runThere = (files, args, options) => run(files, args, { ...options, folder: scratch(folder) });
+const TYPE_TESTS = fs
+  .readdirSync(path.join(ROOT, '__tests__/types'), { withFileTypes: true })
+  .flatMap((entry) => (entry.isDirectory() ? entry.name : []));
+
+function install(manager, packages) {
+  const folder = scratch(os.tmpdir());
+  fs.writeFileSync(path.join(folder, 'package.json'), '{ "private": true }');
+  const wanted = ['--prefer-offline', '--ignore-scripts', tarball, ...packages, '@types/jest'];
+  if (manager === 'npm') npm(['install', '--save-dev', '--no-audit', ...wanted], folder);
+  else {
+    const pnpm = path.join(ROOT, 'node_modules/pnpm/bin/pnpm.cjs');
+    // undici-types refers to Node's types without depending on them, which only hoisting hides.
+    execFileSync(process.execPath, [pnpm, 'add', '-D', '--config.hoist=false', ...wanted, '@types/node'], {
+      cwd: folder,
+      stdio: 'pipe',
+    });
+  }
+  return folder;
+}
+
+const installations = new Map();
+
+/** The folder of an installation, which is made on first use. */
+function installed(name) {
+  const [manager, ...packages] = name.split(' ');
+  if (!installations.has(name)) installations.set(name, install(manager, packages));
+  return installations.get(name);
+}
+
+const OLDEST = 'npm jest@29.7 typescript@5';
+const NEWEST = 'pnpm jest@30 typescript@7';
+
+describe.each([OLDEST, 'npm jest@30.0 typescript@6', 'npm jest@30 typescript@7', NEWEST])('%s', (name) => {
+  const runThere = (files, args, options) =>
+    run(files, args, { ...options, folder: scratch(installed(name)) });
   const compile = (project) => {
     const { status, stdout } = spawnSync(
       process.execPath,
-      [path.join(folder, 'node_modules/typescript/bin/tsc'), '-p', project],
+      [path.join(installed(name), 'node_modules/typescript/bin/tsc'), '-p', project],
       { encoding: 'utf8' },
     );
     return { status, stdout };
   };
 
-  beforeAll(() => {
-    folder = scratch(os.tmpdir());
-    fs.writeFileSync(path.join(folder, 'package.json'), '{ "private": true }');
-    const wanted = [tarball, ...packages, '@types/jest'];
-    if (manager === 'npm')
-      npm(['install', '--save-dev', '--prefer-offline', '--ignore-scripts', '--no-audit', ...wanted], folder);
-    else {
-      const pnpm = path.join(ROOT, 'node_modules/pnpm/bin/pnpm.cjs');
-      // undici-types refers to Node's types without depending on them, which only hoisting hides.
-      wanted.push('@types/node');
-      execFileSync(
-        process.execPath,
-        [pnpm, 'add', '-D', '--prefer-offline', '--ignore-scripts', '--config.hoist=false', ...wanted],
-        { cwd: folder, stdio: 'pipe' },
-      );
-    }
-  }, INSTALL_LIMIT);
+  beforeAll(() => void installed(name), INSTALL_LIMIT);
 
-  test('the first example runs without a warning, and compiles', async () => {
-    const project = scratch(folder);
-    const result = await run(FIRST_LOOK, [], { folder: project });
-    expect(result.outcomes).toEqual({
-      'starts empty': 'passed',
-      'tops up [5]': 'passed',
-      'tops up [-1]': 'skipped',
-      misspelt: 'skipped',
+  describe('the first example', () => {
+    let folder, result;
+
+    beforeAll(async () => {
+      folder = scratch(installed(name));
+      const files = {
+        ...FIRST_LOOK,
+        'package.json': {},
+        'jest.config.js': `module.exports = require('fixture-preset/config').createPreset({ typeCheck: true });`,
+      };
+      // The checker is slow to start, so only the two ends of the range have it.
+      result = await run([OLDEST, NEWEST].includes(name) ? files : FIRST_LOOK, [], { folder });
     });
-    expect(result.output).not.toMatch(/warn|deprecat/i);
-    expect(compile(project)).toEqual({ status: 0, stdout: '' });
+
+    test('runs', () =>
+      expect(result.outcomes).toEqual({
+        'starts empty': 'passed',
+        'tops up [5]': 'passed',
+        'tops up [-1]': 'skipped',
+        misspelt: 'skipped',
+      }));
+    test('gets no warning', () => expect(result.output).not.toMatch(/warn|deprecat|fixture-preset:/i));
+    test('compiles', () => expect(compile(folder)).toEqual({ status: 0, stdout: '' }));
   });
 
-  test.each(['imports', 'globals'])('the type tests of %s compile', (name) => {
-    const project = scratch(folder);
+  // The pnpm installation has the same Jest and TypeScript, and all other tests run on that Jest under npm.
+  if (name === 'npm jest@30 typescript@7') return;
+
+  test.each(TYPE_TESTS)('the type tests of %s compile', (folder) => {
+    const project = scratch(installed(name));
     fs.cpSync(path.join(ROOT, '__tests__/types'), project, { recursive: true });
-    expect(compile(path.join(project, name))).toEqual({ status: 0, stdout: '' });
+    expect(compile(path.join(project, folder))).toEqual({ status: 0, stdout: '' });
   });
 
-  // The newest Jest under npm is the one that all other tests run on.
-  const checks =
-    manager === 'npm' && packages[0] === 'jest@30'
-      ? Object.keys(portable).slice(1, 2)
-      : Object.keys(portable);
-  test.each(checks)('%s', (name) => portable[name](runThere));
+  describePortable(runThere);
 });
+
+test.each([
+  [OLDEST, NEWEST],
+  [NEWEST, OLDEST],
+])(
+  'the Jest of "%s" runs with the package that lies beside the Jest of "%s"',
+  async (running, other) => {
+    const config = path.join(
+      fs.realpathSync(path.join(installed(other), 'node_modules/fixture-preset')),
+      'dist/config.js',
+    );
+    const source = `test('t', ({ worker }) => expect(worker).toBe('session'));`;
+    const result = await run(
+      {
+        'jest.config.js': `module.exports = require(${JSON.stringify(config)}).withFixtures({ transform: {} });`,
+        'conftest.js': `fixture('session', { scope: 'session' }, () => 'session'); fixture('worker', { scope: 'worker' }, ({ session }) => session);`,
+        'a.test.js': source,
+        'b.test.js': source,
+      },
+      ['-w2'],
+      { folder: scratch(installed(running)) },
+    );
+    expect(result).toPass(2);
+  },
+  INSTALL_LIMIT,
+);

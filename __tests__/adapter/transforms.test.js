@@ -138,30 +138,120 @@ test('native ES modules, with a mock that reaches the conftest', async () => {
   expect(result).toPass(1);
 });
 
-test('typeCheck fails a file on a misspelt name, and sees the types of a conftest that it does not import', async () => {
-  const importing = (name) =>
-    `import { test } from 'fixture-preset'; test('t', ({ ${name} }) => { ${name}.toFixed(); });`;
-  const { passed, stderr } = await run(
-    {
-      'jest.config.js': `module.exports = require('fixture-preset/config').createPreset({ typeCheck: true, tsconfig: 'tsconfig.test.json' });`,
-      'tsconfig.test.json': { compilerOptions: { strict: true, target: 'es2015', module: 'nodenext' } },
-      '__tests__/conftest.ts': `import { fixture, type FixturesOf } from 'fixture-preset';
-        export const count = fixture('count', async function* ({ tmpPath }) { yield tmpPath.length; });
-        declare module 'fixture-preset' { interface Fixtures extends FixturesOf<typeof import('./conftest')> {} }`,
-      '__tests__/good.ts': importing('count'),
-      '__tests__/bad.ts': importing('cuont'),
+describe('a tsconfig that is meant for tsc', () => {
+  const OPTIONS = {
+    'without const enums': { preserveConstEnums: false },
+    'with a JSX factory': { jsx: 'preserve', jsxFactory: 'h', jsxFragmentFactory: 'Fragment' },
+    'that emits only declarations': { composite: true, emitDeclarationOnly: true, noEmitOnError: true },
+    'for a bundler': {
+      noEmit: true,
+      allowImportingTsExtensions: true,
+      module: 'preserve',
+      moduleResolution: 'bundler',
     },
-    ['-i'],
-  );
-  expect(stderr).toMatch(/bad.ts[^]*Property 'cuont' does not exist/);
-  expect(passed).toBe(1);
+    'with one output file': { outFile: 'all.js', module: 'amd', mapRoot: 'maps', inlineSourceMap: true },
+    'that emits no helpers': { noEmitHelpers: true, esModuleInterop: true },
+  };
+  let result;
+
+  beforeAll(async () => {
+    const entries = Object.entries(OPTIONS);
+    const projects = entries.map((_, at) => ({ rootDir: `<rootDir>/p${at}`, preset: 'fixture-preset' }));
+    const sources = entries.flatMap(([name, compilerOptions], at) => [
+      [`p${at}/tsconfig.json`, { compilerOptions }],
+      [
+        `p${at}/a.test.ts`,
+        `import * as os from 'node:os'; const n: number = os.EOL.length; test('${name}', () => expect(n).toBeGreaterThan(0));`,
+      ],
+    ]);
+    result = await run({ 'package.json': { jest: { projects } }, ...Object.fromEntries(sources) }, ['-i']);
+  });
+
+  test.each(Object.keys(OPTIONS))('%s works', (name) => expect(result.errorsOf(name)).toBe(''));
 });
 
-test('a syntax error is reported, and a changed tsconfig is not served from the cache', async () => {
-  const [folder, cache] = [scratch(), scratch()];
-  const source = { 'a.test.ts': `class A { x; }\ntest('t', () => log('x' in new A()));` };
-  const once = (project) => run(project, [`--cacheDirectory=${cache}`], { folder });
-  expect((await once({ ...source, ...tsconfig({ useDefineForClassFields: true }) })).log).toEqual(['true']);
-  expect((await once({ ...source, ...tsconfig({ useDefineForClassFields: false }) })).log).toEqual(['false']);
-  expect((await once({ 'a.test.ts': `const = 1;` })).stderr).toMatch(/a.test.ts.*error.*TS1/);
+describe('typeCheck', () => {
+  const importing = (name) =>
+    `import { test } from 'fixture-preset'; test('t', ({ ${name} }) => { ${name}.toString(); });`;
+  const conftest = (name) => `import { fixture, type FixturesOf } from 'fixture-preset';
+    export const ${name} = fixture('${name}', async function* ({ tmpPath }) { yield tmpPath.length; });
+    declare module 'fixture-preset' { interface Fixtures extends FixturesOf<typeof import('./conftest')> {} }`;
+  const configured = (options) =>
+    `module.exports = require('fixture-preset/config').createPreset({ typeCheck: true, ...${JSON.stringify(options)} });`;
+  const WRONG = `import { test } from 'fixture-preset'; const n: number = 'text'; test('t', () => {});`;
+  let first, second;
+
+  beforeAll(async () => {
+    const [folder, cache] = [scratch(), scratch()];
+    const once = (project, ...args) => run(project, ['-i', `--cacheDirectory=${cache}`, ...args], { folder });
+    first = await once({
+      'jest.config.js': configured({ tsconfig: 'tsconfig.test.json' }),
+      'tsconfig.test.json': {
+        compilerOptions: { strict: true, target: 'es2015', module: 'nodenext', types: [] },
+      },
+      '__tests__/conftest.ts': conftest('count'),
+      '__tests__/good.ts': importing('count'),
+      '__tests__/bad.ts': importing('cuont'),
+      '__tests__/module.mts': WRONG,
+    });
+    second = await once({ '__tests__/conftest.ts': conftest('renamed') }, 'good');
+  });
+
+  test('sees the types of a conftest that a file does not import', () =>
+    expect(first.tests).toMatchObject([{ file: '__tests__/good.ts', status: 'passed' }]));
+  test('fails a file on a misspelt name', () =>
+    expect(first.stderr).toMatch(/bad.ts.*Property 'cuont' does not exist/));
+  test('checks .mts files', () => expect(first.stderr).toMatch(/module.mts.*TS2322/));
+  test('checks a file again when its conftest has changed', () =>
+    expect(second.stderr).toMatch(/good.ts.*Property 'count' does not exist/));
+
+  test('checks native ES modules, without a tsconfig', async () => {
+    const { stderr, passed } = await run(
+      {
+        'package.json': { type: 'module' },
+        'jest.config.cjs': configured({ esm: true }),
+        'bad.test.ts': WRONG,
+        'good.test.ts': `import fs from 'node:fs'; import { expect, test } from 'fixture-preset';
+          test('t', ({ tmpPath }) => expect(fs.existsSync(tmpPath)).toBe(true));`,
+      },
+      ['-i'],
+      { env: { NODE_OPTIONS: '--experimental-vm-modules' } },
+    );
+    expect([passed, stderr]).toEqual([1, expect.stringMatching(/bad.test.ts.*TS2322/)]);
+  });
+});
+
+describe("Jest's cache", () => {
+  const PROBE = `process.on('exit', () => {
+    for (const name of ['@babel/core', 'typescript']) if (Object.keys(require.cache).some((file) => file.includes('/node_modules/' + name + '/lib/'))) log(name);
+  });`;
+  const settings = (word, useDefineForClassFields) => ({
+    '.babelrc': { plugins: [['./stamp.js', { word }]] },
+    ...tsconfig({ useDefineForClassFields }),
+  });
+  let cold, warm, changed;
+
+  beforeAll(async () => {
+    const [folder, cache] = [scratch(), scratch()];
+    const env = { NODE_OPTIONS: `--require ${folder}/probe.js` };
+    const once = (project) => run(project, ['-i', `--cacheDirectory=${cache}`], { folder, env });
+    cold = await once({
+      'probe.js': PROBE,
+      'stamp.js': `module.exports = (_, { word }) => ({ visitor: { StringLiteral({ node }) { if (node.value === 'raw') node.value = word; } } });`,
+      'a.test.js': `test('t', () => log('raw'));`,
+      'b.test.ts': `class A { x; }\ntest('t', () => log('field ' + ('x' in new A())));`,
+      ...settings('first', true),
+    });
+    warm = await once({});
+    changed = await once({ ...settings('second', false), 'c.test.ts': 'const = 1;' });
+  });
+
+  test('when it is empty, both compilers load', () =>
+    expect(cold.log.sort()).toEqual(['@babel/core', 'field true', 'first', 'typescript']));
+  test('when it has every file, neither does', () =>
+    expect(warm.log.sort()).toEqual(['field true', 'first']));
+  test('does not serve what an earlier Babel configuration made', () =>
+    expect(changed.log).toContain('second'));
+  test('does not serve what an earlier tsconfig made', () => expect(changed.log).toContain('field false'));
+  test('does not hide a syntax error', () => expect(changed.stderr).toMatch(/c.test.ts.*error.*TS1/));
 });

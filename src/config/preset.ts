@@ -1,5 +1,6 @@
 import path from 'node:path';
 import type { Config } from '@jest/types';
+import escapeRegExp from 'lodash/escapeRegExp';
 import { unknownKey } from '../definitions/nearest';
 import { isPlainObject } from '../definitions/plain-data';
 import { show, UsageError } from '../definitions/usage-error';
@@ -17,7 +18,7 @@ export interface PresetOptions {
 }
 
 /** Matters when this package is linked, and so not under node_modules. */
-export const OWN_PATTERN = `^${OWN_FOLDER.replaceAll(path.sep, '/').replace(/[$()*+.?[\]^{|}]/g, '\\$&')}/`;
+export const OWN_PATTERN = `^${escapeRegExp(OWN_FOLDER.replaceAll(path.sep, '/'))}/`;
 
 /** Jest's defaults for the lists that this package adds to. */
 export const DEFAULT_PATTERNS = {

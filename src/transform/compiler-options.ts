@@ -51,6 +51,9 @@ export function readCompilation(
     // With a tsconfig that is meant for `tsc` alone, these would leave nothing to run.
     noEmitOnError: false,
     emitDeclarationOnly: false,
+    // The module format and target above can need helpers that the project's own build does not.
+    noEmitHelpers: false,
+    importHelpers: false,
   };
   if (!/^react(-jsx|-jsxdev)?$/.test(text('jsx'))) {
     const hasFactory = (given.jsxFactory ?? given.reactNamespace) !== undefined && !given.jsxImportSource;

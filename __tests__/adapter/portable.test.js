@@ -1,0 +1,4 @@
+const { describePortable } = require('../support/portable');
+const { run } = require('../support/project');
+
+describePortable(run);
