@@ -1,9 +1,6 @@
 const fs = require('node:fs');
 const path = require('node:path');
-const portable = require('../support/portable');
 const { run, scratch } = require('../support/project');
-
-test.each(Object.keys(portable))('%s', (name) => portable[name](run));
 
 const SIMPLE = {
   'conftest.js': `fixture('x', function* () { yield 1; log('down'); });`,

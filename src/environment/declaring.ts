@@ -2,6 +2,7 @@ import type { Mark } from '../definitions/mark';
 import { readSignature, type UserFunction } from '../definitions/signature';
 import { checkTable, describeIgnored, type Kind, placeOfBody, takeMarks } from './declared-arguments';
 import { WrappedBody } from './wrapped-body';
+import { bodyInZone } from './zone';
 
 type Declare = (...args: unknown[]) => unknown;
 type Functions = Record<string, unknown>;
@@ -145,8 +146,9 @@ export class Declaring {
     // Set if this call comes from a wrapper.
     const outer = this.#open.get(kind);
     const own = takeMarks(kind, args);
-    let wrapped = outer?.wrapped;
     const body = args[placeOfBody(kind)];
+    let wrapped =
+      outer?.wrapped ?? (typeof body === 'function' && !how.hasRow ? bodyInZone(body) : undefined);
     if (how.isJests) {
       const ignored = describeIgnored(kind, args);
       if (ignored) this.warn(ignored);

@@ -8,6 +8,7 @@ import { FileRun } from './file-run';
 import type { FileSetting } from './file-setting';
 import { refuseFixtures } from './missing-runner';
 import { hideOwnFrames } from './own-frames';
+import { watchZone } from './zone';
 
 /**
  * Fixtures go down during most of these, and the environment's own handler may want them still up, say for a
@@ -39,7 +40,7 @@ export class FixtureHost {
     return hosts.get(environment) ?? new FixtureHost(environment);
   }
 
-  private constructor(environment: Environment) {
+  private constructor(private readonly environment: Environment) {
     hosts.set(environment, this);
     const isOurs = environment.handleTestEvent === FixtureEnvironment.prototype.handleTestEvent;
     const theirs = isOurs ? undefined : environment.handleTestEvent?.bind(environment);
@@ -63,6 +64,7 @@ export class FixtureHost {
   /** 2. Before each setup file and the test file, once jest-circus has set itself up. */
   beforeLoading(): void {
     this.#running.beforeLoading();
+    watchZone(this.environment.global);
   }
 
   /** 3. In place of loading the test file: loads it with its conftests, and turns its tests into cases. */

@@ -1,4 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { types } from 'node:util';
 import { didYouMean } from '../definitions/nearest';
 import type { Signature, UserFunction } from '../definitions/signature';
 import type { Site } from '../definitions/site';
@@ -67,4 +68,30 @@ export class WrappedBody {
   release(): void {
     this.#storage?.disable();
   }
+}
+
+const NOTHING_TO_DESTRUCTURE = /^Cannot destructure property '([^']+)' of 'undefined'/;
+
+/** For a function that shows no names and has thrown `error`: the likely cause, if it wraps one that has some. */
+export function namesHiddenBy(
+  fn: UserFunction,
+  error: unknown,
+  level: Level,
+  site: Site,
+): UsageError | undefined {
+  const [, name] = NOTHING_TO_DESTRUCTURE.exec(types.isNativeError(error) ? error.message : '') ?? [];
+  if (
+    !name ||
+    !level.names.includes(name) ||
+    Function.prototype.toString
+      .call(fn)
+      .split(/[^\w$]+/)
+      .includes(name)
+  )
+    return undefined;
+  return new UsageError(
+    `Fixture "${name}" is named inside a wrapper, where it cannot be seen. Name it in the outermost function, ` +
+      `and call the wrapper there: ({ ${name} }) => wrap(() => { ... })()`,
+    site,
+  );
 }
