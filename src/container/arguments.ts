@@ -2,6 +2,7 @@ import type { Dependency } from '../definitions/fixture';
 import { put } from '../definitions/plain-data';
 import { UsageError } from '../definitions/usage-error';
 import type { ReadyValue, Realm } from './instance-spec';
+import { valueFor } from './own-value';
 
 /** Lets the default of a whole pattern apply, as it does in plain Jest. */
 const NO_ARGUMENT = undefined as unknown as object;
@@ -36,7 +37,7 @@ export function buildArguments(
   for (const { name, optional } of dependencies) {
     const ready = inputs.get(name);
     if (optional && !ready && name !== 'request') continue;
-    const value = name === 'request' ? owner.request : ready?.valueIn(realm);
+    const value = name === 'request' ? owner.request : valueFor(ready, owner, realm);
     isEmpty = false;
     if (name === '__proto__') put(args, name, value);
     else args[name] = value;

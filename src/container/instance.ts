@@ -9,8 +9,10 @@ import { UsageError } from '../definitions/usage-error';
 import { isThenable, perform, wait, type Work } from '../definitions/work';
 import { buildArguments } from './arguments';
 import { blame, Failure } from './failure';
+import { timeoutRemedy } from './fake-timers';
 import { HandedValues } from './handed-values';
 import type { ReadyValue, InstanceSpec, LiveValue, Read, Realm } from './instance-spec';
+import { valueFor } from './own-value';
 import { Request } from './request';
 import { runningLease } from './running-lease';
 import type { LateWork } from './late-work';
@@ -18,7 +20,6 @@ import { atMost, limited, TimeoutError } from './time-limit';
 
 /** How long teardown holds a set-up's dependencies open for it after it has timed out. */
 const LATE_SET_UP_GRACE = 1000;
-const REMEDY = "Make it finish, or raise the fixture's timeout option.";
 
 interface Thrown {
   readonly error: unknown;
@@ -223,7 +224,7 @@ export class Instance implements LiveValue {
     const pending = limited(
       ready.then(() => undefined),
       this.spec.timeout,
-      () => new TimeoutError(this.spec.timeout, REMEDY),
+      () => new TimeoutError(this.spec.timeout, timeoutRemedy(this.scope.realm)),
     ).then(
       (error) => (error ? settle({ error }, this.#giveUp(ready, error)) : settle()),
       (error: unknown) => settle({ error }),
@@ -347,7 +348,7 @@ export class Instance implements LiveValue {
   *get(dependency: Dependency): Work<unknown> {
     const ready = yield* this.#getter()(dependency, this);
     this.goDownBefore(ready);
-    return this.note(ready.valueIn(this.scope.realm));
+    return this.note(valueFor(ready, this, this.scope.realm));
   }
 
   /** Once it is set up, it gets what the test that is using it would get. */
@@ -441,7 +442,7 @@ export class Instance implements LiveValue {
         if (!isThenable(outcome)) continue;
         yield* wait(
           limited(outcome, this.spec.timeout, () => {
-            const error = new TimeoutError(this.spec.timeout, REMEDY);
+            const error = new TimeoutError(this.spec.timeout, timeoutRemedy(this.scope.realm));
             this.abort(error);
             throw error;
           }),

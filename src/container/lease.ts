@@ -19,6 +19,7 @@ import { buildArguments } from './arguments';
 import { overlayOptions } from './fixture-options';
 import { Instance } from './instance';
 import { type ReadyValue, DataValue, type InstanceSpec, type LiveValue, type Read } from './instance-spec';
+import { OwnValue } from './own-value';
 import { type Counterpart, LookUps } from './reads';
 import { resolveReferences } from './references';
 import { runInLease, stopFollowing } from './running-lease';
@@ -61,7 +62,8 @@ function* blank(): Work<() => undefined> {
 /** Data whose references have been replaced. */
 class ResolvedValue extends DataValue {}
 
-function constantOf({ definition: { constant } }: FixtureStep): ReadyValue | undefined {
+function constantOf({ definition: { constant, makeFor, scope } }: FixtureStep): ReadyValue | undefined {
+  if (makeFor && scope !== 'test') return new OwnValue(makeFor);
   return constant && new DataValue(constant.value, () => dataKey(constant.value));
 }
 

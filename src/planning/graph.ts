@@ -4,6 +4,7 @@ import { didYouMean } from '../definitions/nearest';
 import type { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import type { Found, Level } from './level';
+import { inScope } from './own-copy';
 
 /** Graphs are shared between tests, so an error is worded only when it is known whom it fails. */
 export type Problem = (subject: string, site: Site) => UsageError;
@@ -150,7 +151,7 @@ export class Graph {
       this.#path.push(each);
       this.#depths.set(each.name, each.depth + 1);
     }
-    const step = this.#resolve(dependency, asker);
+    const step = this.#ownCopy(dependency, asker) ?? this.#resolve(dependency, asker);
     const reached = inOrder([step]);
     const repeated = reached.find((needed) => waiting.includes(needed as FixtureStep));
     const problem = repeated
@@ -203,6 +204,26 @@ export class Graph {
     return name === this.opened?.name ? 1 : 0;
   }
 
+  /** A wide fixture's own copy of a built-in, which has its scope and is nobody else's step. */
+  #ownCopy(dependency: Dependency, asker: FixtureStep | undefined): Step | undefined {
+    const { name } = dependency;
+    const scope = asker?.definition.scope ?? 'test';
+    if (scope === 'test' || scope === 'session' || this.shape.direct.includes(name)) return undefined;
+    const found = this.#find(dependency, this.#depth(name))?.definition;
+    if (!found?.makeFor) return undefined;
+    const definition = inScope(found, scope);
+    return {
+      ...node(name),
+      kind: 'fixture',
+      definition,
+      depth: this.#depth(name),
+      block: asker?.block,
+      marked: undefined,
+      param: undefined,
+      options: [],
+    };
+  }
+
   #resolve(dependency: Dependency, asker: FixtureStep | undefined): Step {
     const { name } = dependency;
     this.#seen.add(name);
@@ -245,7 +266,10 @@ export class Graph {
     this.#enter(step);
     for (const wanted of definition.dependencies) {
       if (this.#isToResolve(wanted, step))
-        step.inputs.set(wanted.name, link(step, this.#resolve(wanted, step), wanted));
+        step.inputs.set(
+          wanted.name,
+          link(step, this.#ownCopy(wanted, step) ?? this.#resolve(wanted, step), wanted),
+        );
     }
     if (definition.params !== undefined || this.shape.indirect.includes(name) || sharesParam(step, chain)) {
       step.param = link(step, this.#parameter(name, true, step));
@@ -372,7 +396,9 @@ function mismatch(user: FixtureStep, needed: Step, dependency: Dependency | unde
       `Scope mismatch: fixture ${describe(user)} has the scope "${scope}", so it cannot depend on ` +
         `fixture ${describe(source)}, whose scope "${source.definition.scope}" ends sooner.\n` +
         `  needed by ${subject}\n` +
-        `Widen the scope of "${source.name}", or narrow that of "${user.name}".`,
+        (source.definition.makeFor && scope === 'session'
+          ? 'A session fixture runs in another process, where no test would see a patch. Patch in a module fixture that asks for it.'
+          : `Widen the scope of "${source.name}", or narrow that of "${user.name}".`),
       dependency?.site ?? site,
     );
 }

@@ -8,6 +8,7 @@ import { type Loader, Registry } from '../lifecycle/registry';
 import { readSettings, type Settings } from '../lifecycle/settings';
 import { BRIDGE, type Bridge } from './bridge';
 import type { ExtensionHost } from './extended-test';
+import { whileCompiling } from '../internals/compiling';
 import { isFlag } from '../internals/flags';
 import type { Environment, ProjectConfig, Runtime } from '../internals/jest-types';
 import { mockFile } from '../internals/modules';
@@ -105,7 +106,10 @@ function install(
   const settings = readSettings(config.testEnvironmentOptions.fixturePreset, process.env);
   const jest = (): ReturnType<Sandbox['jest']> =>
     (runtime.requireModuleOrMock(user.from, '@jest/globals') as { jest: ReturnType<Sandbox['jest']> }).jest;
-  const registry = new Registry(settings, builtInFixtures({ global, jest, ...services }));
+  const registry = new Registry(
+    settings,
+    builtInFixtures({ global, jest, ...services, whileCompiling: (begin) => whileCompiling(runtime, begin) }),
+  );
   const api: Record<string, unknown> = createApi({
     registry,
     settings,
