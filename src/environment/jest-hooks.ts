@@ -1,7 +1,7 @@
 import type { Circus } from '@jest/types';
 import type { Dependency } from '../definitions/fixture';
 import { EarlyEnd } from '../definitions/outcome';
-import { readSignature, type Signature, type UserFunction } from '../definitions/signature';
+import { dependenciesOf, readSignature, type Signature, type UserFunction } from '../definitions/signature';
 import { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import type { Work } from '../definitions/work';
@@ -10,7 +10,7 @@ import type { Suite } from '../lifecycle/suite';
 import { extensionAt } from '../runtime/extended-test';
 import { toCallee, toJestFunction } from './invoke';
 import type { JestAttempt } from './jest-attempt';
-import { type Block, type Tree, dependenciesOf } from './tree';
+import type { Block, Tree } from './tree';
 
 interface Written {
   readonly fn: UserFunction;
@@ -41,7 +41,7 @@ export class JestHooks {
       const { optsOut } = this.suite.planner.marksOf(this.tree.levelOf(block), site);
       const signature: Signature = optsOut ? { kind: 'plain' } : readSignature(hook.fn as UserFunction);
       const extension = extensionAt(hook.asyncError);
-      const dependencies = dependenciesOf(signature).map(({ name }) => ({ name, site, extension }));
+      const dependencies = dependenciesOf(signature).map((asked) => ({ ...asked, site, extension }));
       this.#written.set(hook.asyncError, { fn: hook.fn as UserFunction, signature, dependencies, site });
       return isEachHook(hook) ? dependencies : [];
     });

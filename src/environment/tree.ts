@@ -2,7 +2,7 @@ import type { Circus } from '@jest/types';
 import { LONGEST_TIMER } from '../container/time-limit';
 import type { Dependency } from '../definitions/fixture';
 import type { Mark } from '../definitions/mark';
-import type { Signature } from '../definitions/signature';
+import { dependenciesOf, type Signature } from '../definitions/signature';
 import { Site } from '../definitions/site';
 import type { Case, DeclaredTest } from '../planning/case';
 import { levelForTest } from '../planning/hook-fixtures';
@@ -23,15 +23,6 @@ export interface WrittenTest extends DeclaredTest {
 }
 
 const NONE: readonly never[] = [];
-const dependenciesCache = new WeakMap<Signature, readonly Dependency[]>();
-
-export function dependenciesOf(signature: Signature): readonly Dependency[] {
-  if (signature.kind !== 'names') return NONE;
-  let dependencies = dependenciesCache.get(signature);
-  if (!dependencies)
-    dependenciesCache.set(signature, (dependencies = signature.names.map((name) => ({ name }))));
-  return dependencies;
-}
 
 /** Jest's tree of blocks and tests, and the levels and cases that go with them. */
 export class Tree {
