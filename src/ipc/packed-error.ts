@@ -1,9 +1,9 @@
+import { relatedTexts, textOf } from '../container/error-text';
 import { Failure } from '../container/failure';
 import type { Realm } from '../container/instance-spec';
 import { EarlyEnd } from '../definitions/outcome';
-import { isObject } from '../definitions/plain-data';
 import { Site, withoutOwnFrames } from '../definitions/site';
-import { show, UsageError } from '../definitions/usage-error';
+import { UsageError } from '../definitions/usage-error';
 import type * as Decoding from './decode';
 import type * as Encoding from './encode';
 
@@ -46,27 +46,7 @@ export function unpackError(packed: PackedError, realm: Realm = globalThis): unk
   return Object.assign(new Failure('', unpackError(packed.thrown, realm), Site.builtIn), { message, stack });
 }
 
-const MOST_PARTS = 100;
-
 /** An error as it is printed, with its causes and members. */
-export function errorText(root: unknown): string {
-  const seen = new Set<unknown>();
-  const describe = (error: unknown): string => {
-    const { stack, cause, errors } = (isObject(error) ? error : {}) as Partial<AggregateError>;
-    if (typeof stack !== 'string') return error === root ? `thrown: ${show(error)}` : show(error);
-    seen.add(error);
-    const members: unknown[] = Array.isArray(errors) ? errors : [];
-    const parts = members.map((member, at): [string, unknown] => [
-      `Error ${at + 1} of ${members.length}`,
-      member,
-    ]);
-    if (cause !== undefined) parts.push(['Cause', cause]);
-    const text = withoutOwnFrames(stack);
-    const isTold = (part: unknown): boolean => seen.has(part) || seen.size > MOST_PARTS;
-    return [
-      text,
-      ...parts.flatMap(([label, part]) => (isTold(part) ? [] : `${label}: ${describe(part)}`)),
-    ].join('\n');
-  };
-  return describe(root);
+export function errorText(error: unknown): string {
+  return [textOf(error).whole, ...relatedTexts(error)].join('\n');
 }

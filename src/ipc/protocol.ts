@@ -156,6 +156,8 @@ export interface SessionStart {
   readonly run: Run;
   readonly traces: boolean;
   readonly isWatching: boolean;
+  /** Given if it starts before it is needed: the transformers to load meanwhile. */
+  readonly preload: readonly string[] | undefined;
 }
 
 export interface SessionMethods extends Pick<WorkerMethods, 'hurry'> {

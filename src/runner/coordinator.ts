@@ -80,7 +80,11 @@ export class Coordinator {
     const methods = this.#methods(this.#locks.openAccount(), this.#localHoldings);
     const call = (method: keyof CoordinatorMethods, argument: never): Promise<unknown> =>
       new Promise((resolve) => resolve(methods[method](argument)));
-    this.#local = WorkerState.inBand(this.run, this.traces, { link: { call } as RunnerLink, guard });
+    this.#local = WorkerState.inBand(this.run, this.traces, {
+      link: { call } as RunnerLink,
+      guard,
+      detectsHandles: this.globalConfig.detectOpenHandles,
+    });
   }
 
   /** A file in a worker is about to set up its first fixture, or to take a lock. */
@@ -160,10 +164,11 @@ export class Coordinator {
     return project;
   }
 
-  /** Starts the process for session fixtures, unless it is there. */
-  startSession(): Session.SessionProcess {
+  /** Starts the process for session fixtures, unless it is there. `expected`: the project that is about to need it. */
+  startSession(expected?: ProjectConfig): Session.SessionProcess {
     const { SessionProcess } = require('./session-process') as typeof Session;
-    const start = { run: this.run, traces: this.traces, isWatching: this.#isWatching };
+    const preload = expected?.transform.map(([, transformer]) => transformer);
+    const start = { run: this.run, traces: this.traces, isWatching: this.#isWatching, preload };
     return (this.#session ??= new SessionProcess(start, this.#place));
   }
 

@@ -1,5 +1,6 @@
 // Jest's `runner`: the default one, which also ends the fixtures that outlive a file.
 import fs from 'node:fs';
+import { callFromNowhere, dropOwnFrames } from '../definitions/site';
 import { findConftests, isConftest } from '../lifecycle/conftests';
 import { readSettings, type Settings } from '../lifecycle/settings';
 import { loadFromJest } from '../internals/installed';
@@ -8,6 +9,7 @@ import { type Announcement, JOIN_EVENT, newRun, type Project, type Run, RUN_KEY 
 import { CASE_EVENTS, type Listener, listenInBand } from '../internals/case-events';
 import type { FileResult } from '../internals/jest-types';
 import { RunRecord } from './run-record';
+import { sharingSandboxes } from './sharing-runner';
 import { Supervisor, type TestFile } from './supervisor';
 
 interface Watcher {
@@ -54,7 +56,7 @@ function changesIn({
   };
 }
 
-class Runner extends BaseRunner {
+class Runner extends sharingSandboxes(BaseRunner) {
   readonly #globalConfig: GlobalConfig;
   readonly #run: Run;
   readonly #changes: Project['changes'];
@@ -79,8 +81,14 @@ class Runner extends BaseRunner {
     else if (event !== 'test-file-success') return super.on(event, listener);
     return super.on(event, (payload) => {
       const [file, outcome] = payload as [TestFile, unknown];
-      const [result, error] = event === 'test-file-success' ? [outcome as FileResult] : [undefined, outcome];
-      return this.#supervisor?.onFile({ file, result, error, tell: (told) => listener([file, told]) });
+      const [result, error] =
+        event === 'test-file-success' ? [outcome as FileResult] : [undefined, dropOwnFrames(outcome)];
+      return this.#supervisor?.onFile({
+        file,
+        result,
+        error,
+        tell: (told) => callFromNowhere(listener, [file, told]),
+      });
     });
   }
 

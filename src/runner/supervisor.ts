@@ -11,6 +11,7 @@ import { delaySignals } from '../ipc/signals';
 import type { RunRecord } from './run-record';
 import { type RunEvent, runEvents } from './run-events';
 import { beforeBailExit } from '../internals/bail-exit';
+import { SessionUsers } from './session-users';
 import { type FileOutcome, HeldResults } from './held-results';
 import { formatNotes } from '../lifecycle/summary';
 
@@ -29,6 +30,8 @@ const tell = (outcome: FileOutcome): unknown => outcome.tell(outcome.result ?? o
 export class Supervisor {
   readonly #coordinator: Coordinator;
   readonly #held: HeldResults;
+  /** Missing if a filter or a view may leave out the tests that need session fixtures. */
+  readonly #sessionUsers: SessionUsers | undefined;
   readonly #notes: Note[] = [];
   readonly #matched = new Set<string>();
   #remaining: number;
@@ -58,6 +61,11 @@ export class Supervisor {
     if (inBand) this.#coordinator.hostInBand(() => this.#watchSignals());
     else this.#watchSignals();
     this.#held = new HeldResults(globalConfig);
+    const { marks, keywords, flags } = settings;
+    if (!(marks ?? keywords ?? flags.view ?? flags.rerun ?? globalConfig.testNamePattern))
+      this.#sessionUsers = new SessionUsers(files);
+    const expected = this.#sessionUsers?.expected;
+    if (expected) this.#coordinator.startSession(expected.context.config);
     process.on('exit', this.#onExit);
     publish({ type: 'start' });
   }
@@ -85,6 +93,7 @@ export class Supervisor {
   onAnnouncement({ file, worker, fixture }: Announcement): void {
     if (worker) this.#coordinator.join(worker, file);
     if (fixture) this.#held.noteUse(file, fixture);
+    if (fixture?.scope === 'session') this.#sessionUsers?.add(file);
   }
 
   /** Stands between a file's outcome and Jest's listener for it. */
@@ -134,7 +143,10 @@ export class Supervisor {
     process.off('exit', this.#onExit);
     this.#unwatch?.();
     publish({ type: 'end', trace });
-    if (isComplete && !this.#hasFileErrors) this.#checkFilters(failures, notes);
+    if (isComplete && !this.#hasFileErrors) {
+      this.#checkFilters(failures, notes);
+      this.#sessionUsers?.save();
+    }
     const review = this.record.review(isComplete && !this.#hasFileErrors);
     notes.push(...review.notes);
     failures.push(...review.errors.map((text) => ({ text, file: undefined })));

@@ -3,12 +3,13 @@ import { Writable } from 'node:stream';
 import type { Instance } from '../container/instance';
 import { withinLimit } from '../container/time-limit';
 import type { Definition } from '../definitions/fixture';
-import { Site } from '../definitions/site';
+import { shortPath, Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import { wait, type Work } from '../definitions/work';
 import { loadFromJest, resolveFromJest } from '../internals/installed';
 import type { Environment, ProjectConfig, Runtime } from '../internals/jest-types';
-import { loadedFiles } from '../internals/modules';
+import { loadedFiles, mockedModules } from '../internals/modules';
+import { exposeHandles } from '../internals/open-handles';
 import type * as Covering from '../internals/wide-coverage';
 import { LOAD_LIMIT, type Project } from '../ipc/protocol';
 import { importedBy } from '../lifecycle/imports';
@@ -49,6 +50,23 @@ function coverageOptions({ globalConfig, changes }: Project): object {
     globalRootDir: rootDir,
     ...Object.fromEntries(sets),
   };
+}
+
+/** Loads what every sandbox needs, for a process that has time to spare. */
+export function preload(transformers: readonly string[]): void {
+  for (const name of [
+    'jest-environment-node',
+    'jest-runtime',
+    'jest-haste-map',
+    '@jest/transform',
+    'jest-resolve',
+  ] as const)
+    loadFromJest(name);
+  try {
+    for (const transformer of transformers) require(transformer);
+  } catch {
+    // Jest has other ways to load a transformer, and reports it if they fail too.
+  }
 }
 
 async function startRuntime(project: Project, config: ProjectConfig): Promise<[Environment, Runtime]> {
@@ -183,7 +201,7 @@ export class WideSandbox {
   }
 
   async #runSetupFiles(): Promise<void> {
-    const { runtime, config } = this;
+    const { runtime, config, services } = this;
     for (const file of config.setupFiles) {
       try {
         const exported = runtime.unstable_shouldLoadAsEsm(file)
@@ -194,6 +212,13 @@ export class WideSandbox {
         // A setup file for jsdom or the like may need globals that this Node sandbox lacks.
         const isForNode = /jest-environment-node|fixture-preset/.test(config.testEnvironment);
         if (isForNode || (error as Error).name !== 'ReferenceError') throw error;
+        services.note({
+          kind: 'warning',
+          text:
+            `The setup file ${shortPath(file)} stopped where ${services.scope} fixtures run, which is a Node environment: ` +
+            `${(error as Error).message}. They go without the rest of it. Put what they need first or in a setup ` +
+            "file of its own, and guard the rest with if (typeof window !== 'undefined').",
+        });
       }
     }
   }
@@ -209,6 +234,7 @@ export class WideSandbox {
         Site.builtIn,
       );
     }
+    if (this.config.detectOpenHandles) exposeHandles(this.#installed.registry.homes.keys());
     // Its place is read now, while it is certain that the source maps are at hand.
     const { prepareStackTrace } = Error as { prepareStackTrace?: unknown };
     Error.prepareStackTrace = this.mapStack;
@@ -240,16 +266,31 @@ export class WideSandbox {
     return loadedFiles(this.runtime);
   }
 
+  /** Those of `files` that it has loaded, and does not mock. */
+  unmocked(files: Iterable<string>): Set<string> {
+    const [loaded, mocked] = [this.loadedFiles, mockedModules(this.runtime)];
+    return new Set([...files].filter((file) => loaded.has(file) && !mocked.has(file)));
+  }
+
+  /** Which of `files` a module gets by importing `specifiers`. */
+  importedThrough(from: string, specifiers: readonly string[], files: ReadonlySet<string>): Set<string> {
+    const { resolve } = this.#installed.loader;
+    return this.#importedBy(
+      specifiers.flatMap((specifier) => resolve(from, specifier) ?? []),
+      files,
+    );
+  }
+
   /** Which of `files` these modules import, directly or not, as far as their source tells. */
-  importedBy(entries: Iterable<string>, files: ReadonlySet<string>): Set<string> {
+  #importedBy(entries: Iterable<string>, files: ReadonlySet<string>): Set<string> {
     const { resolve } = this.#installed.loader;
     return new Set([...entries].flatMap((entry) => [...importedBy(entry, files, resolve)]));
   }
 
   /** Whether a definition may rest on one of these loaded files. Only what other conftests import is ruled out. */
   mayRead({ conftests }: Address, files: ReadonlySet<string>): boolean {
-    if (this.importedBy([...this.config.setupFiles, ...conftests], files).size > 0) return true;
-    return this.importedBy(this.#levels.keys(), files).size < files.size;
+    if (this.#importedBy([...this.config.setupFiles, ...conftests], files).size > 0) return true;
+    return this.#importedBy(this.#levels.keys(), files).size < files.size;
   }
 
   /** Tears its instances down, but for those that are `kept`. True if none is left, and the sandbox is gone. */

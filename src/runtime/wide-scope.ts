@@ -1,7 +1,14 @@
 import { Instance } from '../container/instance';
-import { DataValue, type InstanceSpec, type ReadyValue, type Realm } from '../container/instance-spec';
+import {
+  DataValue,
+  type InstanceSpec,
+  type LiveValue,
+  type ReadyValue,
+  type Realm,
+} from '../container/instance-spec';
 import { Lease } from '../container/lease';
-import { LateWork, type Owner, Scope, type Surroundings } from '../container/scope';
+import { LateWork } from '../container/late-work';
+import { type Owner, Scope, type Surroundings } from '../container/scope';
 import { type Definition, type Dependency, isShared } from '../definitions/fixture';
 import { NamedRow } from '../definitions/param';
 import { dataKey } from '../definitions/plain-data';
@@ -25,6 +32,21 @@ export interface WideServices extends Omit<Services, 'openContext'> {
 }
 
 export type WideSpec = Omit<InstanceSpec, 'get'>;
+
+/** What it reads is the same for every test, so no test's graph is to be compared with that. */
+function withoutReads(live: LiveValue): LiveValue {
+  const { key, sources, spec, isSettingUp, isGoing, isDown } = live;
+  return {
+    key,
+    sources,
+    spec,
+    isSettingUp,
+    isGoing,
+    isDown,
+    reads: undefined,
+    valueIn: (realm) => live.valueIn(realm),
+  };
+}
 
 /** The `worker` or `session` instances of one sandbox. */
 export class WideScope {
@@ -60,14 +82,14 @@ export class WideScope {
   }
 
   *builtIn(name: string): Work<ReadyValue> {
-    return yield* this.#get(this.installed.registry.builtIns, { name }, undefined, Infinity);
+    return yield* this.#get(this.installed.registry.builtIns, { name }, undefined);
   }
 
   /** The instance for a spec whose definition and inputs are this sandbox's. */
   obtain(spec: WideSpec): Work<Instance> {
     const { registry } = this.installed;
     const home = registry.homes.get(spec.definition) ?? registry.builtIns;
-    return this.#route({ ...spec, get: (dependency) => this.#get(home, dependency, spec, spec.timeout) });
+    return this.#route({ ...spec, get: (dependency, asker) => this.#get(home, dependency, asker) });
   }
 
   #route(spec: InstanceSpec): Work<Instance> {
@@ -77,12 +99,8 @@ export class WideScope {
   }
 
   /** `request.get` sees what the asker's conftest sees: no one test file has a say in a shared instance. */
-  *#get(
-    level: Level,
-    dependency: Dependency,
-    asker: WideSpec | undefined,
-    timeout: number,
-  ): Work<ReadyValue> {
+  *#get(level: Level, dependency: Dependency, live: LiveValue | undefined): Work<ReadyValue> {
+    const asker = live?.spec;
     const graph = new Graph(level, asker ? [{ name: asker.name }] : []);
     const store = { obtain: (_: FixtureStep, spec: InstanceSpec): Work<Instance> => this.#route(spec) };
     const requester = {
@@ -93,14 +111,16 @@ export class WideScope {
     };
     const lease = new Lease(store, this.#scope, requester, {
       site: asker?.definition.site ?? Site.builtIn,
-      timeout,
+      timeout: asker?.timeout ?? Infinity,
       retry: false,
     });
     const self = graph.steps.filter(
       (step): step is FixtureStep => step.kind === 'fixture' && step.definition === asker?.definition,
     );
+    // A lease that has ended knows that it serves a teardown, which must not set things up without end.
+    if (live?.isGoing) lease.end();
     try {
-      return yield* lease.get(dependency, self);
+      return yield* lease.get(dependency, self, live && withoutReads(live));
     } finally {
       lease.end();
     }

@@ -14,6 +14,7 @@ import {
   STOP_LIMIT,
 } from '../ipc/protocol';
 import { StrayErrors } from '../ipc/stray-errors';
+import { preload } from '../runtime/wide-sandbox';
 import { SessionFixtures } from './session-fixtures';
 
 const start = JSON.parse(process.argv[2] ?? '') as SessionStart;
@@ -68,4 +69,5 @@ net
     // Jest may have ended before there was a listener for that.
     if (process.connected) process.send?.('ready');
     else endWithin(ORPHAN_LIMIT, true);
+    if (start.preload) preload(start.preload);
   });

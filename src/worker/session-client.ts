@@ -1,6 +1,7 @@
 import { Instance } from '../container/instance';
 import type { ReadyValue, InstanceSpec, Realm } from '../container/instance-spec';
-import { Scope, LateWork } from '../container/scope';
+import { LateWork } from '../container/late-work';
+import { Scope } from '../container/scope';
 import { TimeoutError } from '../container/time-limit';
 import type { Definition } from '../definitions/fixture';
 import { Site } from '../definitions/site';

@@ -1,9 +1,12 @@
 import type { Instance } from '../container/instance';
 import { type ReadyValue, DataValue, type InstanceSpec } from '../container/instance-spec';
 import { perform, wait, type Work } from '../definitions/work';
+import type { FileResult, Runtime } from '../internals/jest-types';
+import type { Suite } from '../lifecycle/suite';
 import type { Address } from '../lifecycle/registry';
 import type { Outbox } from '../ipc/outbox';
 import type { Project } from '../ipc/protocol';
+import { explainClasses, findIgnoredMocks } from './sandbox-hints';
 import { SessionClient } from './session-client';
 import { canCross } from '../ipc/encode';
 import { copyInto } from '../ipc/transfer';
@@ -38,6 +41,8 @@ export class SharedFixtures {
   readonly #sessions = new Started<{ address: string; key: string }>();
   readonly #clients = new Started<SessionClient>();
   readonly #definitions = new Started<InstanceSpec['definition']>();
+  /** By the running file. */
+  readonly #used = new Map<InstanceSpec['definition'], Sandboxes.WideSandbox>();
 
   constructor(
     private readonly link: RunnerLink,
@@ -67,6 +72,7 @@ export class SharedFixtures {
       sandbox.load(address),
     );
     const { fixtures } = sandbox;
+    this.#used.set(definition, sandbox);
 
     // Data is copied out of the test file's sandbox, which ends sooner than the fixture.
     const adopt = (ready: ReadyValue): ReadyValue => {
@@ -102,6 +108,17 @@ export class SharedFixtures {
       spec.definition.scope === 'session' ? this.#session(spec, address, project.config.id) : obtainHere();
     const { WideSandbox } = require('../runtime/wide-sandbox') as typeof Sandboxes;
     return WideSandbox.start(project, { scope: 'worker', runFolder, note, report, observer, cover, route });
+  }
+
+  review(result: FileResult, runtime: Runtime, { path, results }: Suite): void {
+    if (this.#used.size === 0) return;
+    explainClasses(result, results.cases, this.#used);
+    for (const text of findIgnoredMocks(runtime, path, this.#used))
+      this.outbox.note({ kind: 'warning', text });
+  }
+
+  endFile(): void {
+    this.#used.clear();
   }
 
   async close(): Promise<void> {

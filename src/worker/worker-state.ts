@@ -7,6 +7,8 @@ import type { Lock } from '../definitions/lock';
 import { runAs } from '../definitions/running-code';
 import { UsageError } from '../definitions/usage-error';
 import { perform, wait, type Work } from '../definitions/work';
+import type { FileResult, Runtime } from '../internals/jest-types';
+import { exposeHandles } from '../internals/open-handles';
 import type { Address } from '../lifecycle/registry';
 import type { Suite } from '../lifecycle/suite';
 import { Outbox } from '../ipc/outbox';
@@ -20,6 +22,13 @@ import type * as Linking from './runner-link';
 /** Close to Jest's limit, a worker is taken to be about to be restarted. */
 const MEMORY_MARGIN = 0.9;
 const EXIT_POLL = 50;
+
+/** The coordinator, for tests that run in its own process. */
+interface InBand {
+  readonly link: Linking.RunnerLink;
+  readonly detectsHandles: boolean;
+  guard(): void;
+}
 
 /** What one process that runs test files holds for one run, and how it lets go of it. */
 export class WorkerState {
@@ -50,18 +59,13 @@ export class WorkerState {
     /** False if the user's `runner` has replaced ours. */
     readonly hasRunner: boolean,
     traces: boolean,
-    /** Given when tests run in the coordinator's own process. */
-    private readonly inBand?: { link: Linking.RunnerLink; guard(): void },
+    private readonly inBand?: InBand,
   ) {
     this.outbox = new Outbox(run, traces, () => this.#link);
     this.#link = inBand?.link;
   }
 
-  static inBand(
-    run: Run,
-    traces: boolean,
-    coordinator: { link: Linking.RunnerLink; guard(): void },
-  ): WorkerState {
+  static inBand(run: Run, traces: boolean, coordinator: InBand): WorkerState {
     return (WorkerState.#current = new WorkerState(run, true, traces, coordinator));
   }
 
@@ -84,6 +88,7 @@ export class WorkerState {
       this.#isGuarded = true;
       this.#outside.runInAsyncScope(() => this.#guard());
     }
+    if (this.inBand?.detectsHandles && this.suite) exposeHandles(this.suite.registry.homes.keys());
     const address = this.#address;
     if (address !== undefined && !this.#announced.has(address))
       this.#tellOnce(address, { worker: { address, pid: process.pid } });
@@ -183,10 +188,16 @@ export class WorkerState {
     this.#strays ??= new WorkerStrays(this.outbox.report, isFileListening);
   }
 
+  /** Tells where the running file has been misled by the sandbox of its `worker` fixtures. */
+  review(result: FileResult, runtime: Runtime): void {
+    if (this.suite) this.#shared?.review(result, runtime, this.suite);
+  }
+
   /** Jest kills a worker that is over its memory limit within half a second, so its fixtures go down now. */
   async afterFile(memoryLimit: number | undefined): Promise<void> {
     this.suite = this.announce = undefined;
     this.#announced.clear();
+    this.#shared?.endFile();
     if (this.#stopping) return this.#stopping;
     this.#locks?.unlockAll();
     const isFull =
