@@ -239,6 +239,7 @@ export class FileRun {
   finish(result: FileResult): FileResult {
     dropFromResult(result, this.setting.config.rootDir);
     if (result.testExecError) keepFromBeingSkipped(result);
+    this.setting.worker.review(result, this.setting.runtime);
     const report = this.#takeReport();
     if (this.setting.worker.hasRunner) result.fixturePreset = report;
     else printNow(formatNotes(report.notes));
