@@ -50,12 +50,14 @@ async function observe(run, folder, files, args, config) {
   const { stdout, output, exitCode, log } = await run(
     {
       ...files,
+      'package.json': {},
       'environment.js': ENVIRONMENT,
       'reporter.js': REPORTER,
       'jest.config.js': `module.exports = ${config};`,
     },
     ['-i', '--json', '--testLocationInResults', '--ci=false', '--reporters=./reporter.js', ...args],
-    { folder },
+    // Naming reporters here keeps the default one out, which is slow with so many failures.
+    { folder, config: { reporters: [] } },
   );
   if (!stdout) throw new Error(`Jest did not report:\n${output}`);
   const clean = (text) =>
