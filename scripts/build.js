@@ -24,8 +24,8 @@ const FORWARDED = [
   'config/dependency-extractor',
   'config/resolver',
   'environment/setup',
-  'environment/test-runner',
-  'runner/runner',
+  'runner',
+  'test-runner',
   'transform/transformer',
 ];
 fs.mkdirSync(path.join(root, 'dist/jest'));

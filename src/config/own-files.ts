@@ -7,8 +7,8 @@ const own = (file: string): string => path.join(OWN_FOLDER, `${file}.js`);
 /** The modules that a configuration names, by Jest's key for each. */
 export const OWN_FILES = {
   testEnvironment: own('environment'),
-  testRunner: own('environment/test-runner'),
-  runner: own('runner/runner'),
+  testRunner: own('test-runner'),
+  runner: own('runner'),
   runtime: own('runtime/caching-runtime'),
   setupFile: own('environment/setup'),
   filter: own('config/conftest-filter'),

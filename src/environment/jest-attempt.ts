@@ -20,6 +20,7 @@ import type { FileSetting } from './file-setting';
 import { type Callee, isTimeout, toJestFunction } from './invoke';
 import { bodyOf, isWatched, mistakenDone, takesFixtures } from './test-body';
 import type { Entry, WrittenTest } from './tree';
+import { namesHiddenBy } from './wrapped-body';
 
 export interface RunContext {
   readonly setting: FileSetting;
@@ -190,6 +191,7 @@ export class JestAttempt {
       const recorded = attempt.faults.find((fault) => !fault.entry && Object.is(fault.error, error));
       if (recorded && this.#known === entry.errors.length - 1) recorded.entry = entry.errors[this.#known++];
       if (isTimeout(error)) this.#timedOut(error);
+      else this.#explainThrow(error);
     }
     this.absorb('excusable');
     yield* this.settleBody();
@@ -214,6 +216,19 @@ export class JestAttempt {
     const cause = mistakenDone((this.#original ?? entry.fn) as UserFunction, of, hasFixtures);
     this.absorb('excusable');
     if (cause) attempt.report(cause);
+  }
+
+  #explainThrow(error: unknown): void {
+    const { test, marks } = this.attempt.of;
+    if ((test as WrittenTest).signature.kind === 'names' || marks.optsOut) return;
+    const cause = namesHiddenBy(
+      (this.#original ?? this.entry.fn) as UserFunction,
+      error,
+      test.level,
+      test.site,
+    );
+    this.absorb('excusable');
+    if (cause) this.attempt.report(cause);
   }
 
   #foreseeCountError(): void {

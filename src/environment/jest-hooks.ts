@@ -1,7 +1,7 @@
 import type { Circus } from '@jest/types';
 import type { Dependency } from '../definitions/fixture';
 import { EarlyEnd } from '../definitions/outcome';
-import { dependenciesOf, readSignature, type Signature, type UserFunction } from '../definitions/signature';
+import { dependenciesOf, type Signature, type UserFunction } from '../definitions/signature';
 import { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import type { Work } from '../definitions/work';
@@ -39,7 +39,7 @@ export class JestHooks {
     return block.hooks.flatMap((hook) => {
       const site = new Site(hook.asyncError);
       const { optsOut } = this.suite.planner.marksOf(this.tree.levelOf(block), site);
-      const signature: Signature = optsOut ? { kind: 'plain' } : readSignature(hook.fn as UserFunction);
+      const signature: Signature = optsOut ? { kind: 'plain' } : this.tree.bodies.signatureOf(hook);
       const extension = extensionAt(hook.asyncError);
       const dependencies = dependenciesOf(signature).map((asked) => ({ ...asked, site, extension }));
       this.#written.set(hook.asyncError, { fn: hook.fn as UserFunction, signature, dependencies, site });

@@ -112,7 +112,7 @@ export class RunningTests {
   /** At `test_start`. */
   *start(entry: Entry): Work {
     const of = this.tree.caseOf(entry);
-    if (!of?.runs) return;
+    if (!of || !(of.runs || this.#isRevived(entry, of))) return;
     const ahead = this.#ahead.attemptOf(entry);
     if (ahead) return void this.#runs.set(entry, ahead);
     const replaying = this.#replaying.get(entry);
@@ -143,6 +143,14 @@ export class RunningTests {
     const { hasFocusedTests, testNamePattern } = this.state;
     if (mode === 'skip' || mode === 'todo' || parent.mode === 'skip') return true;
     return (hasFocusedTests && mode === undefined) || testNamePattern?.test(name) === false;
+  }
+
+  /** An environment may take back a `test.skip`, but not what a mark or the selection has decided. */
+  #isRevived(entry: Entry, of: Case): boolean {
+    if (of.test.isTodo || this.#isSkippedByEnvironment(entry, of)) return false;
+    if (of.selected && of.skipped === undefined) return true;
+    entry.mode = 'skip';
+    return false;
   }
 
   #skipNow(entry: Entry): void {

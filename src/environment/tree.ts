@@ -125,6 +125,13 @@ export class Tree {
     expanded: readonly (readonly Case[])[],
     reorder: Reorder,
   ): readonly Case[] {
+    const { testNamePattern } = this.state;
+    // `-t` may also hold marks, or a name pasted as it was printed.
+    if (
+      testNamePattern &&
+      expanded.flat().some(({ selected, name }) => selected && !testNamePattern.test(name))
+    )
+      this.state.testNamePattern = null;
     const entries = new Map(
       tests.map((test, at) => [
         test.entry,
@@ -161,7 +168,9 @@ export class Tree {
       entry.unhandledRejectionErrorByPromise = new Map();
     entry.name = each.title;
     entry.asyncError = this.errors.viewOf(written.asyncError as Error);
-    if (!each.selected || (!each.runs && !each.test.isTodo)) entry.mode = 'skip';
+    // Where Jest skips a test by itself, environments see the mode as it was written.
+    const isLeftOut = each.test.inactive || this.state.testNamePattern?.test(each.name) === false;
+    if (each.test.isTodo ? !each.selected && !isLeftOut : !each.runs && !isLeftOut) entry.mode = 'skip';
     // Node runs a longer timer at once.
     if (each.timeout !== undefined) entry.timeout = Math.min(each.timeout, LONGEST_TIMER);
     this.#cases.set(entry, each);
