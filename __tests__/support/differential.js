@@ -39,6 +39,9 @@ module.exports = class {
 /** The frames of Jest and Node differ with the number of promises on the way. Those of this package must not show. */
 const isComparable = (line) => !/^\s+at /.test(line) || /\.test\.js:|\/dist\/(?!.*node_modules)/.test(line);
 
+/** A printed promise shows the bookkeeping of async hooks. */
+const isBookkeeping = (line) => /Symbol\((\w*async_id_symbol|kResourceStore)\)/.test(line);
+
 /** Jest does not fix the order between concurrent tests, so each has a list of its own. */
 function byTest(lines) {
   const lists = {};
@@ -61,7 +64,11 @@ async function observe(run, folder, files, args, config) {
   );
   if (!stdout) throw new Error(`Jest did not report:\n${output}`);
   const clean = (text) =>
-    stripVTControlCharacters(text).replaceAll(folder, '').split('\n').filter(isComparable).join('\n');
+    stripVTControlCharacters(text)
+      .replaceAll(folder, '')
+      .split('\n')
+      .filter((line) => isComparable(line) && !isBookkeeping(line))
+      .join('\n');
   const { testResults, snapshot, ...totals } = JSON.parse(stdout, (key, value) => {
     if (['duration', 'startAt', 'startTime'].includes(key)) return typeof value;
     return typeof value === 'string' && key !== 'name' ? clean(value) : value;

@@ -1,5 +1,6 @@
 import type { Circus } from '@jest/types';
 import type NodeEnvironment from 'jest-environment-node';
+import { CircusCheck } from '../internals/circus-check';
 import { loadFromJest } from '../internals/installed';
 import type { Environment, FileResult } from '../internals/jest-types';
 import { type Handler, inTurn } from '../internals/handlers';
@@ -32,6 +33,7 @@ const hosts = new WeakMap<Environment, FixtureHost>();
  */
 export class FixtureHost {
   #file: FileRun | undefined;
+  #check: CircusCheck | undefined;
   #declaring: Declaring | undefined;
   /** Whether the environment follows Jest's events itself. */
   readonly #isWatched: boolean;
@@ -57,6 +59,7 @@ export class FixtureHost {
     const { note } = setting.worker.outbox;
     hideOwnFrames(setting.environment.global.Error);
     this.#declaring ??= new Declaring((text) => note({ kind: 'warning', text }));
+    this.#check = new CircusCheck(Reflect.get(setting.globalConfig, 'collectTests') === true);
     this.#file = new FileRun(setting, this.#declaring, this.#isWatched);
     setting.worker.suite = this.#file.suite;
   }
@@ -74,11 +77,15 @@ export class FixtureHost {
 
   /** 4. Jest's events declare the tests, and then open and close the scopes, the file's own last. */
   #handleTestEvent(event: Circus.Event, state: Circus.State): void | Promise<void> {
-    return this.#file?.handle(event, state);
+    this.#check?.before(event, state);
+    const outcome = this.#file?.handle(event, state);
+    this.#check?.after(event, outcome);
+    return outcome;
   }
 
   /** 5. Adds what Jest does not know to its result. */
   finish(result: FileResult): FileResult {
+    this.#check?.verify(result);
     return this.#running.finish(result);
   }
 
@@ -90,7 +97,7 @@ export class FixtureHost {
   /** 6. In the environment's `teardown`, or before its next file: closes the container, with all that is left. */
   async close(): Promise<void> {
     const file = this.#file;
-    this.#file = undefined;
+    this.#file = this.#check = undefined;
     await file?.close();
   }
 

@@ -32,6 +32,7 @@ export interface Runtime {
 /** Jest's result for one file, with what this package adds on its way to the runner. */
 export interface FileResult {
   numFailingTests: number;
+  numPassingTests: number;
   failureMessage?: string | null;
   testResults: { failureMessages: string[] }[];
   testExecError?: unknown;
