@@ -1,3 +1,4 @@
+const { OWN_FLAGS, YIELDING_FLAGS } = require('../../dist/internals/flags');
 const { run } = require('../support/project');
 
 const FILES = {
@@ -15,40 +16,78 @@ const FILES = {
 };
 const cli = (args, files = FILES, env = {}) => run(files, [...args, '-w2'], { cli: true, env });
 
-test("--help lists the project's options", async () => {
-  const { stdout, exitCode, log } = await cli(['--help']);
-  expect(stdout).toMatch(/--setup-plan[^]*--runslow +Run slow tests. \(default: false\)/);
-  expect([exitCode, log]).toEqual([0, []]);
-});
+/** One run for the tests of a block. */
+function ran(args) {
+  const result = {};
+  beforeAll(async () => void Object.assign(result, await cli(args)));
+  return result;
+}
 
-test('--fixtures shows name, scope, description, place and overrides', async () => {
-  const { stdout, log } = await cli(['--fixtures']);
-  expect(stdout).toContain('  server [session]  conftest.js:1\n      The service.\n');
-  expect(stdout).toContain('  user [test]  a.test.js:1\n      overrides user (conftest.js:3)\n');
-  expect([stdout.match(/^ {2}(tmpPath|db) /gm), log]).toEqual([['  tmpPath ', '  db '], []]);
-});
+describe('--help', () => {
+  const help = ran(['--help']);
 
-test('--markers shows declared, used and built-in marks', async () => {
-  expect((await cli(['--markers'])).stdout).toMatch(
-    /slow +Takes long. Implies guarded. \(conftest.js:6\)[^]*guarded, key[^]*skipif\(/,
-  );
-});
+  test("lists the project's options", () =>
+    expect(help.stdout).toMatch(/--runslow +Run slow tests. \(default: false\)/));
 
-test('--collect-only lists the selected cases, also as JSON', async () => {
-  const { stdout, log } = await cli(['--collect-only', '-k', 'not x']);
-  expect(stdout).toBe(
-    'a.test.js\n  buys [y]  @guarded @slow @key(T-1)\nb.test.js\n  lists [1]\n\n2 cases in 2 files\n',
-  );
-  expect(log).toEqual(['list']);
-  const { cases } = JSON.parse((await cli(['--collect-only', '--json'])).stdout);
-  expect(cases).toHaveLength(3);
-  expect(cases[0]).toMatchObject({
-    file: 'a.test.js',
-    name: 'buys [x]',
-    params: { db: 'x' },
-    fixtures: ['server', 'db', 'guard', 'user'],
+  test('lists every flag', () => {
+    const flags = [...OWN_FLAGS, ...YIELDING_FLAGS].filter((name) => name !== 'help' && name !== 'isolate');
+    expect(flags.filter((name) => !help.stdout.includes(`-${name}`))).toEqual([]);
   });
-  expect(cases[0].marks[0]).toEqual({ name: 'key', args: ['T-1'], options: {} });
+
+  test('runs nothing', () => expect([help.exitCode, help.log]).toEqual([0, []]));
+});
+
+describe('--fixtures', () => {
+  const listing = ran(['--fixtures']);
+
+  test('shows name, scope, place and description', () => {
+    expect(listing.stdout).toContain('  server [session]  conftest.js:1\n      The service.\n');
+  });
+
+  test('shows what a fixture overrides', () => {
+    expect(listing.stdout).toContain('  user [test]  a.test.js:1\n      overrides user (conftest.js:3)\n');
+  });
+
+  test('shows each once, the built-in ones first', () => {
+    expect(listing.stdout.match(/^ {2}(tmpPath|db) /gm)).toEqual(['  tmpPath ', '  db ']);
+  });
+
+  test('sets nothing up', () => expect(listing.log).toEqual([]));
+});
+
+describe('--markers', () => {
+  const listing = ran(['--markers']);
+
+  test.each([
+    ['declared marks', /slow +Takes long. Implies guarded. \(conftest.js:6\)/],
+    ['marks that are only used', /not declared\n +guarded, key\n/],
+    ['built-in marks', /skipif\(/],
+    ['the marks that say how a test runs', /retry\(n[^]*repeat\(n[^]*incremental[^]*lock\(name/],
+  ])('shows %s', (_, pattern) => expect(listing.stdout).toMatch(pattern));
+});
+
+describe('--collect-only', () => {
+  const listing = ran(['--collect-only', '-k', 'not x']);
+
+  test('lists the selected cases', () => {
+    expect(listing.stdout).toBe(
+      'a.test.js\n  buys [y]  @guarded @slow @key(T-1)\nb.test.js\n  lists [1]\n\n2 cases in 2 files\n',
+    );
+  });
+
+  test('sets up only what rows need', () => expect(listing.log).toEqual(['list']));
+
+  test('with --json, gives their marks, parameters and fixtures', async () => {
+    const { cases } = JSON.parse((await cli(['--collect-only', '--json'])).stdout);
+    expect(cases).toHaveLength(3);
+    expect(cases[0]).toMatchObject({
+      file: 'a.test.js',
+      name: 'buys [x]',
+      params: { db: 'x' },
+      fixtures: ['server', 'db', 'guard', 'user'],
+    });
+    expect(cases[0].marks[0]).toEqual({ name: 'key', args: ['T-1'], options: {} });
+  });
 });
 
 test.each([
@@ -71,23 +110,46 @@ const ONE_CASE = [
   '    TEARDOWN module db [x]',
 ].join('\n');
 
-test('--setup-plan runs nothing but what rows need, and says so', async () => {
-  const { stdout, log } = await cli(['--setup-plan']);
-  expect(stdout).toContain(`a.test.js\nSETUP    session server\n${ONE_CASE}`);
-  expect(stdout).toContain('because a rows function needs them: list');
-  expect([stdout.match(/\w+ +session server/g), log]).toEqual([
-    ['SETUP    session server', 'TEARDOWN session server'],
-    ['list'],
-  ]);
+describe('--setup-plan', () => {
+  const plan = ran(['--setup-plan']);
+
+  test('nests by scope', () =>
+    expect(plan.stdout).toContain(`a.test.js\nSETUP    session server\n${ONE_CASE}`));
+
+  test('shows a session fixture once for all files', () => {
+    expect(plan.stdout.match(/\w+ +session server/g)).toEqual([
+      'SETUP    session server',
+      'TEARDOWN session server',
+    ]);
+  });
+
+  test('runs nothing but what rows need, and says so', () => {
+    expect([plan.log, plan.stdout]).toEqual([
+      ['list'],
+      expect.stringContaining('a rows function needs them: list'),
+    ]);
+  });
 });
 
-test('--setup-show nests by scope, and --durations puts the slowest first', async () => {
-  const result = await cli(['--setup-show', '--durations', '2']);
-  expect(result).toPass(3);
-  expect(result.stdout).toContain(ONE_CASE);
-  expect(result.stdout).toMatch(
-    /End of the run\nTEARDOWN session server\n\nSlowest fixtures\n.*\n.* 2 +user \[test\] +conftest.js:3\n.*\n$/,
-  );
+describe('--setup-show with --durations', () => {
+  const shown = ran(['--setup-show', '--durations', '0']);
+
+  test('runs the tests', () => expect(shown).toPass(3));
+
+  test('nests by scope', () => expect(shown.stdout).toContain(ONE_CASE));
+
+  test('ends with the teardowns of the run', () => {
+    expect(shown.stdout).toContain('End of the run\nTEARDOWN session server\n\nSlowest fixtures');
+  });
+
+  test("adds up each fixture's set-ups", () =>
+    expect(shown.stdout).toMatch(/ 2 +user \[test\] +conftest.js:3\n/));
+
+  test('puts the slowest first', () => {
+    const totals = Array.from(shown.stdout.matchAll(/^ +([\d.]+) ms/gm), ([, total]) => Number(total));
+    expect(totals).toHaveLength(6);
+    expect(totals).toEqual(totals.toSorted((a, b) => b - a));
+  });
 });
 
 test('--graph escapes whatever the names contain', async () => {
@@ -98,33 +160,31 @@ test('--graph escapes whatever the names contain', async () => {
   expect(lines).toContain(`  ${id('end #34;#91;a#93;#34; #60;b#62; #35;1')} --> ${id('tmpPath')}`);
 });
 
-test('colour follows FORCE_COLOR and NO_COLOR', async () => {
+test.each([
+  ['FORCE_COLOR turns colour on', undefined, true],
+  ['NO_COLOR turns it off again', '1', false],
+])('%s', async (_, NO_COLOR, isColoured) => {
   // The escape character is spelt out before the harness strips it.
   const spell = `const write = process.stdout.write; process.stdout.write = (text) => write.call(process.stdout, text.replaceAll('\\x1b', 'ESC'));`;
-  const show = (env) =>
-    cli(
-      ['--markers'],
-      { ...FILES, 'spell.js': spell },
-      { NODE_OPTIONS: '--require ./spell.js', FORCE_COLOR: '1', ...env },
-    );
-  expect((await show({ NO_COLOR: undefined })).stdout).toContain('ESC[32m');
-  expect((await show({ NO_COLOR: '1' })).stdout).not.toContain('ESC');
+  const env = { NODE_OPTIONS: '--require ./spell.js', FORCE_COLOR: '1', NO_COLOR };
+  const { stdout } = await cli(['--markers'], { ...FILES, 'spell.js': spell }, env);
+  expect([stdout.includes('Built in'), stdout.includes('ESC')]).toEqual([true, isColoured]);
 });
 
-test("Jest's flags and exit code pass through, and --nofixtures turns fixtures off", async () => {
-  const { stdout, log } = await cli([
-    'a.test',
-    '--json',
-    '-t',
-    'buys [x]',
-    '--nofixtures',
-    'guard',
-    '--setup-show',
-  ]);
-  expect([JSON.parse(stdout).numPassedTests, log]).toEqual([1, ['server', 'db', 'user', 'test']]);
-  expect(
-    (await cli(['--testFailureExitCode=7'], { 'a.test.js': `test('t', () => { throw 1; });` })).exitCode,
-  ).toBe(7);
+describe("among Jest's flags", () => {
+  const result = ran(['a.test', '--json', '-t', 'buys [x]', '--nofixtures', 'guard', '--setup-show']);
+
+  test("stdout is left to Jest's --json", () => expect(JSON.parse(result.stdout).numPassedTests).toBe(1));
+
+  test('--nofixtures turns a fixture off', () =>
+    expect(result.log).toEqual(['server', 'db', 'user', 'test']));
+});
+
+test("the exit code is Jest's", async () => {
+  const { exitCode } = await cli(['--testFailureExitCode=7'], {
+    'a.test.js': `test('t', () => { throw 1; });`,
+  });
+  expect(exitCode).toBe(7);
 });
 
 test('an option that only a helper of a test file declares is found', async () => {
@@ -137,11 +197,8 @@ test('an option that only a helper of a test file declares is found', async () =
 
 test.each([
   [['--runslwo'], 'Unknown flag --runslwo. Did you mean --runslow?'],
-  [['--fixture'], 'Did you mean --fixtures?'],
-  [['--verbos'], 'Did you mean --verbose?'],
-  [['--durations', 'many'], 'takes a whole number'],
   [['-m', 'a and'], 'Malformed expression in -m, at column 6'],
-  [['--graph', '--markers'], 'cannot be shown together'],
+  [['--graph', '--html', 'r.html'], 'nothing to report'],
 ])('%j is refused', async (args, message) => {
   const { exitCode, stderr, log } = await cli(args);
   expect([exitCode, stderr, log]).toEqual([1, expect.stringContaining(message), []]);

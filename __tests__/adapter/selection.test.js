@@ -35,15 +35,16 @@ test.each([
   ['mac', [MAC]],
 ])('-t %s', (pattern, expected) => expectSelected(expected, ['-t', pattern]));
 
-test('a flag beats the environment, which beats the settings', async () => {
+describe('with an expression in the settings', () => {
   const config = settings({ marks: 'slow' });
-  await expectSelected(['slow'], [], { config });
-  await expectSelected(['db'], [], { config, env: { FIXTURE_MARKS: 'db' } });
-  await expectSelected([MAC], ['-m', 'device', '-k', 'build and not WIN'], {
-    config,
-    env: { FIXTURE_MARKS: 'db' },
-    cli: true,
-  });
+  const env = { FIXTURE_MARKS: 'db' };
+
+  test('it selects', () => expectSelected(['slow'], [], { config }));
+
+  test('the environment beats it', () => expectSelected(['db'], [], { config, env }));
+
+  test('a flag beats both', () =>
+    expectSelected([MAC], ['-m', 'device', '-k', 'build and not WIN'], { config, env, cli: true }));
 });
 
 test('a malformed expression stops the run once, before any test, with the column marked', async () => {
@@ -54,10 +55,12 @@ test('a malformed expression stops the run once, before any test, with the colum
   expect(output).toContain('  slow and or db\n           ^\n');
 });
 
-test('an expression that selects nothing in the whole run says so', async () => {
-  const select = (expression) => run(FILES, ['-w2'], { env: { FIXTURE_MARKS: expression } });
-  expect((await select('slwo')).stderr.match(/No test matches the expression "slwo"/g)).toHaveLength(1);
-  expect((await select('slow')).stderr).not.toContain('No test matches');
+test.each([
+  ['an expression that selects nothing in the whole run says so, once', 'slwo', 1],
+  ['one that selects nothing in some files does not', 'slow', 0],
+])('%s', async (_, expression, times) => {
+  const { stderr } = await run(FILES, ['-w2'], { env: { FIXTURE_MARKS: expression } });
+  expect([...stderr.matchAll(/No test matches the expression/g)]).toHaveLength(times);
 });
 
 test('a pattern that is neither a regular expression nor a name fails the run', async () => {

@@ -1,5 +1,6 @@
 import { Site } from '../definitions/site';
 import { count, UsageError } from '../definitions/usage-error';
+import { flagsOfJest } from '../internals/flags';
 import { printNow } from '../ipc/outbox';
 import { mergeReports } from '../reports/merge';
 import { Recorder } from '../reports/recorder';
@@ -53,13 +54,26 @@ export function reportRun(command: Command): () => void {
   };
 }
 
+/** Parts the paths among Jest's arguments from the names of its flags. */
+function splitFlags(jestArgs: readonly string[]): [paths: string[], flags: string[]] {
+  const isFlag = (arg: string): boolean => /^--?[^-]/.test(arg);
+  const takesValue = (arg = ''): boolean =>
+    isFlag(arg) && (flagsOfJest().get(arg.replace(/^--?/, ''))?.type ?? 'boolean') !== 'boolean';
+  return [
+    jestArgs.filter((arg, at) => arg !== '--' && !isFlag(arg) && !takesValue(jestArgs[at - 1])),
+    jestArgs.filter(isFlag).map((flag) => flag.replace(/=[^]*/, '')),
+  ];
+}
+
 /** `--merge-reports`. */
 export function mergeFiles(command: Command): void {
   const { flags, reports } = command;
-  const files = command.jestArgs.filter((arg) => arg !== '--');
+  const [files, ignored] = splitFlags(command.jestArgs);
   const usage = 'as in --merge-reports shard-1.json shard-2.json --html report.html';
-  if (files.some((file) => file.startsWith('-')) || Object.keys(flags).some((key) => key !== 'taken'))
+  if (Object.keys(flags).some((key) => key !== 'taken'))
     fail(`--merge-reports runs no test, so it takes only files and the flags of reports, ${usage}`);
+  if (ignored.length > 0)
+    printNow(`--merge-reports does not run Jest, so these have no effect: ${ignored.join(', ')}.\n`);
   if (files.length === 0) fail(`--merge-reports needs the JSON reports to join, ${usage}`);
   if (Object.keys(reports).length === 0)
     fail(`--merge-reports needs --html, --junit or --json-report, ${usage}`);

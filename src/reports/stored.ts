@@ -104,7 +104,7 @@ const REPORT = objectOf({
 
 export function readReport(file: string): Report {
   const fail = (cause: string): never => {
-    throw new UsageError(`${file} cannot be merged: ${cause}`, Site.builtIn);
+    throw new UsageError(`${file} cannot be read as a report: ${cause}`, Site.builtIn);
   };
   const remedy = 'Give the files that --json-report has written.';
   let value: unknown;

@@ -1,0 +1,92 @@
+const fs = require('node:fs');
+const path = require('node:path');
+const { run, scratch } = require('../support/project');
+
+const FILES = {
+  'a.test.js': `log('load a');
+    const check = (name) => { log(name); if (process.env.BROKEN?.split(',').includes(name)) throw new Error(name); };
+    test('first', () => check('first'));
+    test('row', mark.parametrize('n', [1, 2]), ({ n }) => check('row ' + n));
+    test('needed', () => check('needed'));
+    test('last', mark.depends('needed'), () => check('last'));`,
+  'b.test.js': `log('load b'); test('other', () => log('other'));`,
+};
+
+// Each step goes on from the record that the steps before it have left.
+describe('the record of failures', () => {
+  const steps = {};
+
+  beforeAll(async () => {
+    const [folder, cache] = [scratch(), scratch()];
+    const step = (args, BROKEN, cli = true) =>
+      run(FILES, ['-i', `--cacheDirectory=${cache}`, ...args], {
+        cli,
+        folder,
+        env: { BROKEN },
+        config: { transform: {} },
+      });
+    await step([], 'row 2,last', false);
+    steps.failedFirst = await step(['--ff'], 'row 2,last');
+    await step(['-t', 'first'], '');
+    steps.lastFailed = await step(['--lf'], 'row 2');
+    steps.narrower = await step(['--last-failed'], 'row 2');
+    const records = path.join(
+      cache,
+      fs.readdirSync(cache).find((name) => name.includes('failures')),
+    );
+    for (const name of fs.readdirSync(records)) fs.writeFileSync(path.join(records, name), '{"names": [');
+    steps.unreadable = await step(['--lf'], '');
+  });
+
+  test('--failed-first runs what failed under plain jest, with what it depends on, then the rest', () => {
+    expect(steps.failedFirst.log).toEqual([
+      'load a',
+      'row 2',
+      'needed',
+      'last',
+      'first',
+      'row 1',
+      'load b',
+      'other',
+    ]);
+  });
+
+  test('--last-failed runs only those cases, though a run between left them out, and loads no other file', () => {
+    expect(steps.lastFailed.log).toEqual(['load a', 'row 2', 'needed', 'last']);
+  });
+
+  test('a case that has passed leaves it', () => {
+    expect(steps.narrower.log).toEqual(['load a', 'row 2']);
+  });
+
+  test('one that cannot be read counts as empty, so everything runs', () => {
+    expect(steps.unreadable).toPass(6);
+    expect(steps.unreadable.stderr).toContain('No failure is recorded');
+  });
+});
+
+test('--repeat makes that many attempts', async () => {
+  const { log } = await run(`test('t', ({ request }) => log(request.node.attempt));`, ['--repeat', '3'], {
+    cli: true,
+    config: { transform: {} },
+  });
+  expect(log).toEqual(['1', '2', '3']);
+});
+
+describe("a project's option with the name of one of these flags", () => {
+  const options = { cli: true, config: { transform: {} } };
+
+  test('keeps its meaning', async () => {
+    const files = {
+      'conftest.js': `exports.given = [api().option('repeat', { default: 1 }), api().option('html', { default: false })];`,
+      'a.test.js': `test('t', () => log(require('./conftest').given));`,
+    };
+    expect((await run(files, ['--html', '--repeat', '3'], options)).log).toEqual(['3,true']);
+  });
+
+  test('is refused, not dropped, if its name is not in the source', async () => {
+    const source = `api().option('rep' + 'eat', { default: 1 }); test('t', () => {});`;
+    const { exitCode, stderr } = await run(source, ['--repeat', '3'], options);
+    expect([exitCode, stderr]).toEqual([1, expect.stringContaining('set FIXTURE_OPTION_REPEAT')]);
+  });
+});
