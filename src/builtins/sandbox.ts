@@ -9,7 +9,7 @@ export interface Sandbox {
   jest(): Record<string, (...args: unknown[]) => unknown>;
   note(note: Note): void;
   /** Has `begin` called before this process compiles any file, and its result afterwards. */
-  whileCompiling?(begin: () => () => void): void;
+  whileCompiling(begin: () => () => void): void;
 }
 
 const sandboxes = new WeakMap<object, Sandbox>();

@@ -39,7 +39,7 @@ function liftPatches(): () => void {
 
 /** Sets or deletes a variable, and gives the function that undoes it. */
 export function patchVariable(sandbox: Sandbox, name: string, value: Value, isWide: boolean): () => void {
-  if (!isCompilerShielded) sandbox.whileCompiling?.(liftPatches);
+  if (!isCompilerShielded) sandbox.whileCompiling(liftPatches);
   isCompilerShielded = true;
   const others = isWide ? [...processes].flatMap((each) => each.deref() ?? []).map(({ env }) => env) : [];
   const undos = Array.from(new Set([sandbox.global.process.env, process.env, ...others]), (env) =>
