@@ -10,6 +10,7 @@ import { CASE_EVENTS, type Listener, listenInBand } from '../internals/case-even
 import type { FileResult } from '../internals/jest-types';
 import { RunRecord } from './run-record';
 import { sharingSandboxes } from './sharing-runner';
+import { startQuickly } from '../worker/quick-start';
 import { Supervisor, type TestFile } from './supervisor';
 
 interface Watcher {
@@ -131,9 +132,12 @@ class Runner extends sharingSandboxes(BaseRunner) {
             void (state.interrupted ? supervisor.end().then(() => listener(state)) : listener(state)),
         ),
     };
+    const projects = [...new Set(files.map(({ context }) => context.config))];
+    const endQuickStart = startQuickly(this.#globalConfig, projects, options.serial);
     try {
       await super.runTests(files, patient, options);
     } finally {
+      endQuickStart();
       await supervisor.end();
       unsubscribe();
     }
