@@ -9,6 +9,9 @@ export function repeatable<T>(declare: () => T): T {
   return recorder ? recorder(declare) : declare();
 }
 
-export function setRecorder(given: Recorder | undefined): void {
+/** Returns how to put back the one before it. */
+export function setRecorder(given: Recorder): () => void {
+  const before = recorder;
   recorder = given;
+  return () => void (recorder = before);
 }

@@ -21,7 +21,6 @@ const FILE_SETTINGS = [
   'WAIT_BEFORE_RETRY',
   'LOG_ERRORS_BEFORE_RETRY',
 ].map((name) => Symbol.for(name));
-const PROCESS_EVENTS = ['uncaughtException', 'unhandledRejection', 'rejectionHandled'];
 
 /** A copy of a state in which nothing has been declared, where every collection is empty. */
 function copyOf(value: unknown, copies = new Map<unknown, unknown>()): unknown {
@@ -82,24 +81,28 @@ export class ReusedCircus {
     Object.defineProperty(handlers, 'push', { value, configurable: true, writable: true });
   }
 
-  /** Before a file. Returns what to call after it. */
-  open(): () => void {
-    this.#global[this.#stateKey] = copyOf(this.#pristine);
-    this.#handlers.splice(0, Infinity, ...this.#firstHandlers);
-    for (const key of FILE_SETTINGS) this.#global[key] = undefined;
-
-    // jest-circus leaves its listeners on the process if the file fails to load.
+  /** Before a file. Returns what to call after it. With `isAside`, another file goes on hearing the process's errors. */
+  open(isAside: boolean): () => void {
+    const state = copyOf(this.#pristine) as Circus.State;
     const emitter: NodeJS.EventEmitter = process;
-    const state = this.#global[this.#stateKey] as Circus.State;
-    const before = PROCESS_EVENTS.map((name) => [name, emitter.rawListeners(name)] as const);
-    let isRestored = false;
-    this.#handlers.splice(Infinity, 0, ({ name }) => void (isRestored ||= name === 'teardown'));
-    return () => {
-      if (isRestored || !state.parentProcess) return;
-      for (const [name, listeners] of before) {
+    let before: (readonly [string, unknown[]])[] | undefined;
+    // jest-circus leaves its listeners on the process if the file fails to load.
+    const restoreListeners = (): void => {
+      for (const [name, listeners] of before ?? []) {
         emitter.removeAllListeners(name);
         for (const listener of listeners) emitter.on(name, listener as () => void);
       }
+      before = undefined;
     };
+    const watch: Handler = ({ name }) => {
+      if (name === 'teardown') before = undefined;
+      if (name !== 'setup') return;
+      before = Object.entries({ ...state.originalGlobalErrorHandlers });
+      if (isAside) restoreListeners();
+    };
+    this.#global[this.#stateKey] = state;
+    this.#handlers.splice(0, Infinity, ...this.#firstHandlers, watch);
+    for (const key of FILE_SETTINGS) this.#global[key] = undefined;
+    return restoreListeners;
   }
 }

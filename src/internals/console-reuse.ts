@@ -1,5 +1,7 @@
 // Modules hold on to the `console` of their sandbox, and Jest makes one for each file.
+import type { GlobalConfig, ProjectConfig } from './jest-types';
 import { hasMethod } from './runtime-parts';
+import { loadFromRunner } from './start-sandbox';
 import { unsupportedJest } from './unsupported';
 
 type Log = (type: string, message: string) => void;
@@ -16,16 +18,22 @@ export class ReusedConsole {
   readonly #shared: JestConsole;
   #current: Pick<JestConsole, '_groupDepth'> = { _groupDepth: 0 };
 
-  constructor(first: Console) {
-    if (!hasMethod(first, '_log', 2))
+  constructor(globalConfig: GlobalConfig, config: ProjectConfig) {
+    const { silent = globalConfig.silent, verbose = globalConfig.verbose } = config as Partial<GlobalConfig>;
+    const kinds = loadFromRunner('@jest/console') as Record<
+      string,
+      new (...streams: unknown[]) => JestConsole
+    >;
+    const Kind = kinds[silent ? 'NullConsole' : verbose ? 'CustomConsole' : 'BufferedConsole'];
+    if (!Kind || !hasMethod(Kind.prototype, '_log', 2))
       throw unsupportedJest('its console writes in another way, so files cannot share a sandbox');
-    const Kind = first.constructor as new (...streams: unknown[]) => JestConsole;
     this.console = this.#shared = new Kind(process.stderr, process.stderr);
     Object.defineProperty(this.console, '_groupDepth', {
       get: () => this.#current._groupDepth,
       set: (depth: number) => void (this.#current._groupDepth = depth),
       configurable: true,
     });
+    this.writeToStderr();
   }
 
   /** Bound functions add no frame, and Jest finds a message's place by counting frames. */
@@ -33,7 +41,7 @@ export class ReusedConsole {
     const file = (this.#current = given as JestConsole);
     Object.assign(this.#shared, {
       _log: file._log.bind(file),
-      _logError: file._logError?.bind(file),
+      _logError: (file._logError ?? file._log).bind(file),
       _counters: {},
       _timers: {},
     });

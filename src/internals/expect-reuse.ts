@@ -82,10 +82,14 @@ export class ReusedExpect {
     };
   }
 
-  /** After a file. Returns the failed assertions that no test has taken. */
-  restore(): readonly unknown[] {
+  /** The failed assertions that no test has taken. */
+  takeFailures(): readonly unknown[] {
+    return takeSuppressedErrors(this.#expect.getState());
+  }
+
+  /** After a file. */
+  restore(): void {
     const state = this.#expect.getState();
-    const left = takeSuppressedErrors(state);
     Object.assign(state, noAssertions(), {
       currentTestName: undefined,
       currentConcurrentTestName: undefined,
@@ -95,6 +99,5 @@ export class ReusedExpect {
     this.#holder.customEqualityTesters.splice(0, Infinity, ...this.#first.testers);
     for (const [name, matcher] of this.#replaced) this.#holder.matchers[name] = matcher;
     this.#replaced.clear();
-    return left;
   }
 }

@@ -52,9 +52,11 @@ export class ReusedMocks {
   readonly #configs = new Map<object, MockConfig | undefined>();
   readonly #unsettled: (() => void)[] = [];
   readonly #spied = new WeakMap<object, Set<PropertyKey>>();
+  /** What `worker` fixtures have made, which outlasts a file: mock functions, and ways to restore a spy. */
+  readonly #lasting = { mocks: new Set<object>(), spies: new Set<() => void>() };
   readonly #timers: (readonly [string, unknown])[];
 
-  constructor(environment: Environment, module: LoadingModule) {
+  constructor(environment: Environment, module: LoadingModule, isLasting: () => boolean) {
     this.#parts = environment as unknown as Parts;
     this.#global = environment.global;
     const mocker = this.#parts.moduleMocker;
@@ -71,7 +73,7 @@ export class ReusedMocks {
           const config = mocker._mockConfigRegistry.get(made);
           this.#configs.set(made, config && copyOf(config));
         });
-      }
+      } else if (typeof made === 'function' && isLasting()) this.#lasting.mocks.add(made);
       return made;
     };
     for (const name of ['spyOn', 'replaceProperty'] as const) {
@@ -79,8 +81,9 @@ export class ReusedMocks {
       mocker[name] = (...args): unknown => {
         const known = mocker._spyState.size;
         const result = replace(...args);
-        if (module.isLoading && mocker._spyState.size > known)
-          module.record(this.#keepSpy(args[0] as object, args[1] as PropertyKey));
+        if (mocker._spyState.size === known) return result;
+        if (module.isLoading) module.record(this.#keepSpy(args[0] as object, args[1] as PropertyKey));
+        else if (isLasting()) this.#lasting.spies.add([...mocker._spyState].at(-1) as () => void);
         return result;
       };
     }
@@ -115,9 +118,15 @@ export class ReusedMocks {
   /** After a file. */
   restore(): void {
     const { moduleMocker: mocker, fakeTimers, fakeTimersModern } = this.#parts;
+    const spies = [...this.#lasting.spies].filter((spy) => mocker._spyState.delete(spy));
+    const lasting = Array.from(
+      this.#lasting.mocks,
+      (mock) => [mock, mocker._mockConfigRegistry.get(mock)] as const,
+    );
     mocker.restoreAllMocks();
     mocker.clearAllMocks();
-    for (const [mock, config] of this.#configs) {
+    for (const spy of spies) mocker._spyState.add(spy);
+    for (const [mock, config] of [...this.#configs, ...lasting]) {
       if (config) mocker._mockConfigRegistry.set(mock, copyOf(config));
       else mocker._mockConfigRegistry.delete(mock);
     }

@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { loadFromJest, resolveFromJest } from './installed';
 import type { Environment, GlobalConfig, ProjectConfig, Runtime } from './jest-types';
 import type { StandInRuntime } from './stand-ins';
+import { unsupportedJest } from './unsupported';
 
 type Constructor<T> = new (...args: unknown[]) => T;
 
@@ -12,12 +13,19 @@ export interface CountingRuntime extends Runtime {
   getAllV8CoverageInfoCopy(): unknown;
 }
 
-/** What Jest has prepared for one file. */
-export interface Prepared {
+/** What it takes to make a sandbox. */
+export interface Materials {
   readonly globalConfig: GlobalConfig;
   /** The project's own, and not the one that names the stand-ins. */
   readonly config: ProjectConfig;
+  /** The test file that needs it first. */
   readonly path: string;
+  readonly resolver: unknown;
+  readonly coverageOptions: unknown;
+}
+
+/** What Jest has prepared for one file. */
+export interface Prepared extends Materials {
   readonly console: Console;
   readonly exit: unknown;
   readonly standIn: StandInRuntime;
@@ -28,42 +36,43 @@ export interface SandboxParts {
   readonly runtime: CountingRuntime;
 }
 
-export async function makeSandbox(
-  { globalConfig, config, path, standIn }: Prepared,
-  console: Console,
-): Promise<SandboxParts> {
+export const loadFromRunner = (name: 'jest-util' | '@jest/console'): unknown =>
+  createRequire(resolveFromJest('jest-runner'))(name);
+
+/** From the runtime of a file that has its own sandbox. */
+export function materialsIn(runtime: object): Pick<Materials, 'resolver' | 'coverageOptions'> {
+  const { _resolver, _resolution, _coverageOptions } = runtime as Record<
+    string,
+    { resolver?: unknown } | undefined
+  >;
+  const resolver = _resolver ?? _resolution?.resolver;
+  if (!resolver || !_coverageOptions)
+    throw unsupportedJest('its runtime keeps the resolver in another way, so files cannot share a sandbox');
+  return { resolver, coverageOptions: _coverageOptions };
+}
+
+export async function makeSandbox(materials: Materials, console: Console): Promise<SandboxParts> {
+  const { globalConfig, config, path, resolver, coverageOptions } = materials;
   const { createScriptTransformer } = loadFromJest('@jest/transform') as {
-    createScriptTransformer(
+    createScriptTransformer: (
       ...args: unknown[]
-    ): Promise<{ requireAndTranspileModule(file: string): Promise<Constructor<Environment>> }>;
+    ) => Promise<{ requireAndTranspileModule(file: string): Promise<Constructor<Environment>> }>;
   };
-  const [, , resolver, , , coverage] = standIn.given;
   const sources = new Map<string, string>();
   const transformer = await createScriptTransformer(config, sources);
   const TestEnvironment = await transformer.requireAndTranspileModule(config.testEnvironment);
   const exported = (config.runtime ? require(config.runtime) : loadFromJest('jest-runtime')) as
     Constructor<CountingRuntime> | { default: Constructor<CountingRuntime> };
-  const JestRuntime = 'default' in exported ? exported.default : exported;
+  const JestRuntime = typeof exported === 'function' ? exported : exported.default;
 
   const environment = new TestEnvironment(
     { globalConfig, projectConfig: config },
     { console, docblockPragmas: {}, testPath: path },
   );
-  const { setGlobal } = createRequire(resolveFromJest('jest-runner'))('jest-util') as {
-    setGlobal: (...args: unknown[]) => void;
-  };
+  const { setGlobal } = loadFromRunner('jest-util') as { setGlobal: (...args: unknown[]) => void };
   setGlobal(environment.global, 'console', console, 'retain');
-  const runtime = new JestRuntime(
-    config,
-    environment,
-    resolver,
-    transformer,
-    sources,
-    coverage,
-    path,
-    globalConfig,
-  );
-  return { environment, runtime };
+  const given = [config, environment, resolver, transformer, sources, coverageOptions, path, globalConfig];
+  return { environment, runtime: new JestRuntime(...given) };
 }
 
 /** Those that have loaded before are only required again. */
@@ -78,17 +87,13 @@ export async function loadSetupFiles(
   }
 }
 
-/** After the setup files. */
-export async function setUpSandbox(
-  { environment, runtime }: SandboxParts,
-  { standIn, exit }: Prepared,
-): Promise<void> {
+/** Gives the sandbox what Jest has done to the stand-ins: stacks that follow source maps, and a loud `exit`. */
+export function adoptChanges({ environment, runtime }: SandboxParts, { standIn, exit }: Prepared): void {
   const { stackMapping } = standIn;
-  if (stackMapping)
-    (runtime.requireInternalModule(stackMapping.file) as { install(options: unknown): void }).install(
-      stackMapping.options,
-    );
+  if (stackMapping) {
+    const mapper = runtime.requireInternalModule(stackMapping.file) as { install(options: unknown): void };
+    mapper.install(stackMapping.options);
+  }
   const { process } = environment.global as { process?: { exit?: unknown } };
   if (process?.exit && exit) process.exit = exit;
-  await environment.setup();
 }

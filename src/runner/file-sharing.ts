@@ -2,61 +2,36 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { shortPath } from '../definitions/site';
-import type { ProjectConfig } from '../internals/jest-types';
-import { MOCKING_CALLS, RELOADING_CALLS } from '../internals/registry-calls';
+import type { GlobalConfig, ProjectConfig } from '../internals/jest-types';
 import { standInConfig } from '../internals/stand-ins';
-import { chosenEnvironment, isNativeModule } from '../internals/test-files';
+import { chosenEnvironment } from '../internals/test-files';
 import { findConftests } from '../lifecycle/conftests';
 import { pragmasOf } from '../lifecycle/pragmas';
+import {
+  isNodeEnvironment,
+  obstacleIn,
+  ownFile,
+  type Place,
+  placeUnder,
+  whyNoFileCanShare,
+} from '../worker/sharing-rules';
+import { isQuickerInBand } from './in-band';
 
 export interface File {
   readonly path: string;
+  /** How long it took in the last run. */
+  readonly duration?: number | undefined;
   readonly context: { readonly config: ProjectConfig };
 }
 
-/** What a folder's conftests mean for its files. */
-interface Folder {
-  readonly obstacle: Obstacle | undefined;
-  /** Files with different `@preload` conftests must not get each other's modules. */
-  readonly preloads: readonly string[];
-}
-
-/** `chosen`: the user has asked for it, one way or another, and need not be told. */
-type Obstacle = 'chosen' | 'native';
-
-const own = (file: string): string => path.join(__dirname, `../${file}.js`);
 const STAND_INS = {
-  testEnvironment: own('worker/stand-in-environment'),
-  testRunner: own('environment/sharing-test-runner'),
-  runtime: own('worker/stand-in-runtime'),
+  testEnvironment: ownFile('worker/stand-in-environment'),
+  testRunner: ownFile('environment/sharing-test-runner'),
+  runtime: ownFile('worker/stand-in-runtime'),
 };
-const NODE = /[\\/]jest-environment-node[\\/]build[\\/]index\.js$/;
-
-const callOf = (names: readonly string[]): RegExp =>
-  new RegExp(`\\bjest\\s*\\.\\s*(${names.join('|')})\\s*[(<]`);
-const USES_REGISTRY = callOf([...MOCKING_CALLS, ...RELOADING_CALLS, 'requireMock']);
-const RELOADS = callOf(RELOADING_CALLS);
-const COMMENT_LINE = /^\s*(?:\/\/|\/?\*).*/gm;
-
-const findCall = (call: RegExp, source: string): string | undefined =>
-  call.test(source)
-    ? call.exec(source.replace(COMMENT_LINE, (line) => (line.includes('*/') ? line : '')))?.[1]
-    : undefined;
-
-function whyNoFileCan(config: ProjectConfig): string | undefined {
-  if (config.testRunner !== own('environment/test-runner')) return 'the project has another "testRunner"';
-  for (const key of ['resetModules', 'automock', 'detectLeaks'] as const)
-    if (config[key]) return `"${key}" is on`;
-  for (const file of [...config.setupFiles, ...config.setupFilesAfterEnv]) {
-    if (isNativeModule(file, config)) return `the setup file ${shortPath(file)} is a native ES module`;
-    const call = findCall(RELOADS, fs.readFileSync(file, 'utf8'));
-    if (call) return `the setup file ${shortPath(file)} calls jest.${call}()`;
-  }
-  return undefined;
-}
 
 class Project {
-  readonly #folders = new Map<string, Folder>();
+  readonly #folders = new Map<string, Place>();
   readonly #contexts = new Map<string, File['context']>();
   readonly native: string[] = [];
 
@@ -67,14 +42,13 @@ class Project {
     const { config } = this.context;
     const source = fs.readFileSync(file, 'utf8');
     const environment = chosenEnvironment(source, config);
-    const { preloads, obstacle } = this.#folderOf(file);
+    const { key, obstacle } = this.#placeOf(file);
     if (environment && !this.#isOwnEnvironment(environment)) return undefined;
     if (pragmasOf(file, source).has('isolate')) return undefined;
-    const found = obstacle ?? this.#obstacleIn(file, source);
-    if (found === 'native') this.native.push(file);
+    const found = obstacle ?? obstacleIn(file, source, config);
+    if (found === 'native ES module') this.native.push(file);
     if (found) return undefined;
 
-    const key = [config.id, ...preloads].join('\n');
     const variant = `${environment !== undefined} ${key}`;
     let context = this.#contexts.get(variant);
     if (!context) {
@@ -86,29 +60,18 @@ class Project {
 
   #isOwnEnvironment({ file, hasOptions }: { file: string | undefined; hasOptions: boolean }): boolean {
     const { testEnvironment } = this.context.config;
-    const isNode = (each = ''): boolean => each === own('environment') || NODE.test(each);
-    return !hasOptions && (file === testEnvironment || (isNode(file) && isNode(testEnvironment)));
-  }
-
-  #obstacleIn(file: string, source: string): Obstacle | undefined {
-    if (findCall(USES_REGISTRY, source)) return 'chosen';
-    return isNativeModule(file, this.context.config) ? 'native' : undefined;
-  }
-
-  #folderOf(file: string): Folder {
-    let folder = this.#folders.get(path.dirname(file));
-    if (folder) return folder;
-    const sources = findConftests(this.context.config, file).map(
-      (each) => [each, fs.readFileSync(each, 'utf8')] as const,
+    return (
+      !hasOptions &&
+      (file === testEnvironment || [file, testEnvironment].every((each) => isNodeEnvironment(each)))
     );
-    folder = {
-      obstacle: sources.map(([each, source]) => this.#obstacleIn(each, source)).find(Boolean),
-      preloads: sources
-        .filter(([each, source]) => pragmasOf(each, source).has('preload'))
-        .map(([each]) => each),
-    };
-    this.#folders.set(path.dirname(file), folder);
-    return folder;
+  }
+
+  #placeOf(file: string): Place {
+    const { config } = this.context;
+    let place = this.#folders.get(path.dirname(file));
+    if (!place)
+      this.#folders.set(path.dirname(file), (place = placeUnder(findConftests(config, file), config)));
+    return place;
   }
 }
 
@@ -124,7 +87,7 @@ export class FileSharing<T extends File> {
     const warnings = new Set<string>();
     const projects = new Map<File['context'], Project | undefined>();
     for (const context of contexts) {
-      const reason = whyNoFileCan(context.config);
+      const reason = whyNoFileCanShare(context.config);
       if (reason) warnings.add(`Despite isolate: false, each file runs isolated, since ${reason}.`);
       else projects.set(context, new Project(context));
     }
@@ -138,6 +101,15 @@ export class FileSharing<T extends File> {
       );
     }
     this.warnings = [...warnings];
+  }
+
+  /** Like Jest, it keeps to workers in watch mode, which must stay responsive, and under a memory limit. */
+  prefersInBand({ watch, watchAll, workerIdleMemoryLimit, maxWorkers }: GlobalConfig): boolean {
+    if (watch || watchAll || workerIdleMemoryLimit || this.#originals.size < this.files.length) return false;
+    return isQuickerInBand(
+      this.files.map(({ duration }) => duration),
+      maxWorkers,
+    );
   }
 
   #share(file: T, project: Project | undefined): T {

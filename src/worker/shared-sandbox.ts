@@ -1,25 +1,29 @@
 import type { Circus } from '@jest/types';
+import { Instance } from '../container/instance';
 import { setRecorder } from '../definitions/repeatable';
+import { runningCode } from '../definitions/running-code';
 import { shortPath } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import { ReusedCircus } from '../internals/circus-reuse';
 import { ReusedConsole } from '../internals/console-reuse';
 import { Counters } from '../internals/coverage-reuse';
 import { ReusedExpect } from '../internals/expect-reuse';
-import type { Environment } from '../internals/jest-types';
+import type { Environment, ProjectConfig } from '../internals/jest-types';
 import { ReusedMocks } from '../internals/mock-reuse';
 import { type JestObject, ModuleLoads } from '../internals/module-loads';
 import { MOCKING_CALLS, RELOADING_CALLS } from '../internals/registry-calls';
 import { addSourceMaps } from '../internals/stand-ins';
 import {
+  adoptChanges,
   type CountingRuntime,
   loadSetupFiles,
   makeSandbox,
+  type Materials,
   type Prepared,
   type SandboxParts,
-  setUpSandbox,
 } from '../internals/start-sandbox';
 import { installedIn } from '../runtime/install-api';
+import { stackMapper } from '../runtime/source-maps';
 import { KeptGlobals } from './kept-globals';
 import { endedTurn, type Turn } from './file-turns';
 import { ModuleEffects } from './module-effects';
@@ -33,6 +37,15 @@ export interface FileTurn extends Turn {
   hasStarted: boolean;
   /** The first use of the module registry that it was denied. */
   refusal: UsageError | undefined;
+}
+
+export function newTurn(path: string): FileTurn {
+  return { path, isOver: false, hasStarted: false, refusal: undefined };
+}
+
+function isWorkerFixture(): boolean {
+  const owner = runningCode()?.owner;
+  return owner instanceof Instance && owner.isChanging && owner.spec.definition.scope === 'worker';
 }
 
 /** The sandbox in which one worker runs a project's files, one after the other. */
@@ -49,6 +62,7 @@ export class SharedSandbox {
   readonly #dropSourceMaps: () => void;
   #jest: { readonly circus: ReusedCircus; readonly expect: ReusedExpect } | undefined;
   #turn: FileTurn | undefined;
+  #hasServed = false;
   /** The module that the file's loading has last begun with. */
   #entry: string | undefined;
 
@@ -56,14 +70,14 @@ export class SharedSandbox {
   private constructor(
     private readonly parts: SandboxParts,
     private readonly console: ReusedConsole,
-    private readonly setupFiles: ReadonlySet<string>,
+    private readonly config: ProjectConfig,
     private readonly isPrivate: boolean,
   ) {
     const { environment, runtime } = parts;
     this.environment = environment;
     this.runtime = runtime;
     const effects = (this.#effects = new ModuleEffects(() => this.#aroundModules()));
-    this.#mocks = new ReusedMocks(environment, effects);
+    this.#mocks = new ReusedMocks(environment, effects, isWorkerFixture);
     this.#globals = new KeptGlobals(environment.global, console.console);
     this.#counters = new Counters(environment.global);
     this.#loads = new ModuleLoads(runtime, {
@@ -78,12 +92,14 @@ export class SharedSandbox {
     this.#dropSourceMaps = addSourceMaps(runtime);
   }
 
-  static async make(first: Prepared, isPrivate: boolean): Promise<SharedSandbox> {
-    const console = new ReusedConsole(first.console);
-    console.writeTo(first.console);
-    const { setupFiles, setupFilesAfterEnv } = first.config;
-    const parts = await makeSandbox(first, console.console);
-    return new SharedSandbox(parts, console, new Set([...setupFiles, ...setupFilesAfterEnv]), isPrivate);
+  static async make(materials: Materials, isPrivate: boolean): Promise<SharedSandbox> {
+    const console = new ReusedConsole(materials.globalConfig, materials.config);
+    return new SharedSandbox(
+      await makeSandbox(materials, console.console),
+      console,
+      materials.config,
+      isPrivate,
+    );
   }
 
   /** False if its setup files or its environment have thrown. */
@@ -91,7 +107,7 @@ export class SharedSandbox {
     return this.#jest !== undefined;
   }
 
-  /** Has `run` run the file, between making the sandbox ready for it and undoing what must not last. */
+  /** Has `run` run the file. `report` gets the failed assertions that came too late for any test. */
   async serve<T>(
     file: Prepared,
     turn: FileTurn,
@@ -100,37 +116,56 @@ export class SharedSandbox {
   ): Promise<T> {
     const { runtime } = this;
     const { collectCoverage, coverageProvider } = file.globalConfig;
+    const usesV8 = collectCoverage && coverageProvider === 'v8';
+    if (!this.#hasServed) {
+      Reflect.deleteProperty(this.environment.global.Error, 'prepareStackTrace');
+      adoptChanges(this.parts, file);
+    }
+    this.#hasServed = true;
+    this.#jest?.expect.takeFailures().forEach(report);
+    this.console.writeTo(file.console);
+    if (usesV8) await runtime.collectV8Coverage();
+    try {
+      return await this.#during(turn, false, run);
+    } finally {
+      this.console.writeToStderr();
+      this.#jest?.expect.takeFailures().forEach(report);
+      if (usesV8) {
+        await runtime.stopCollectingV8Coverage();
+        file.standIn.v8Coverage = runtime.getAllV8CoverageInfoCopy();
+      }
+    }
+  }
+
+  /** Has `load` load modules here, while a file runs in another sandbox. */
+  lend(turn: FileTurn, load: () => Promise<void>): Promise<void> {
+    if (!this.#hasServed) this.environment.global.Error.prepareStackTrace = stackMapper(this.runtime);
+    return this.#during(turn, true, load);
+  }
+
+  /** Makes the sandbox ready, and afterwards undoes what must not last. */
+  async #during<T>(turn: FileTurn, isAside: boolean, run: () => Promise<T>): Promise<T> {
     this.#turn = turn;
     this.#effects.nextFile(turn.path);
     this.#loads.forget(turn.path);
     this.#loads.setMain(turn.path);
-    this.console.writeTo(file.console);
-    setRecorder(this.#effects.repeatable);
-    let closeCircus: (() => void) | undefined;
+    const stopRecording = setRecorder(this.#effects.repeatable);
+    let closeCircus = this.#jest?.circus.open(isAside);
     try {
-      closeCircus = this.#jest?.circus.open();
-      await loadSetupFiles(runtime, file.config, !this.#jest);
-      closeCircus ??= (await this.#start(file)).open();
-      const usesV8 = collectCoverage && coverageProvider === 'v8';
-      if (usesV8) await runtime.collectV8Coverage();
-      try {
-        return await run();
-      } finally {
-        if (usesV8) await runtime.stopCollectingV8Coverage();
-        if (usesV8) file.standIn.v8Coverage = runtime.getAllV8CoverageInfoCopy();
-      }
+      await loadSetupFiles(this.runtime, this.config, !this.#jest);
+      closeCircus ??= (await this.#start()).open(isAside);
+      return await run();
     } finally {
       turn.isOver = true;
       this.#turn = undefined;
       closeCircus?.();
-      setRecorder(undefined);
+      stopRecording();
       this.#loads.forget(turn.path);
-      this.console.writeToStderr();
       // Jest 30 would refuse a `require` in the next file, and in the teardown of a worker fixture.
-      runtime.enterTestCode?.();
+      this.runtime.enterTestCode?.();
       this.#mocks.restore();
       this.#globals.restore();
-      this.#jest?.expect.restore().forEach(report);
+      this.#jest?.expect.restore();
     }
   }
 
@@ -139,10 +174,10 @@ export class SharedSandbox {
     return this.#counters.take();
   }
 
-  async #start(file: Prepared): Promise<ReusedCircus> {
+  async #start(): Promise<ReusedCircus> {
     const { environment, runtime } = this;
     const effects = this.#effects;
-    await setUpSandbox(this.parts, file);
+    await environment.setup();
     const circus = new ReusedCircus(environment, runtime, {
       handle: (event) => this.#handle(event),
       onHandler: (again) => effects.record(again),
@@ -189,10 +224,14 @@ export class SharedSandbox {
     if (this.isPrivate) return;
     replace(RELOADING_CALLS, (name) => this.#refuse(name));
     replace(MOCKING_CALLS, (name, original) => {
-      if (!effects.isLoading || !this.setupFiles.has(this.#entry ?? '')) return this.#refuse(name);
+      if (!effects.isLoading || !this.#isSetupFile(this.#entry ?? '')) return this.#refuse(name);
       this.#loads.watchMocks();
       return original();
     });
+  }
+
+  #isSetupFile(file: string): boolean {
+    return this.config.setupFiles.includes(file) || this.config.setupFilesAfterEnv.includes(file);
   }
 
   #refuse(call: string): never {
@@ -211,7 +250,8 @@ export class SharedSandbox {
 
   async close(): Promise<void> {
     try {
-      this.runtime.teardown();
+      // A file that was cut off may still be running, and would only complain of it.
+      if (!this.#turn) this.runtime.teardown();
       await this.environment.teardown();
     } finally {
       this.#dropSourceMaps();

@@ -2,8 +2,9 @@ import { Failure } from '../container/failure';
 import { withinLimit } from '../container/time-limit';
 import { combine } from '../definitions/context-manager';
 import { shortPath, Site } from '../definitions/site';
-import { keepV8Counting } from '../internals/coverage-reuse';
-import type { Prepared } from '../internals/start-sandbox';
+import type { Materials } from '../internals/start-sandbox';
+import type * as Covering from '../internals/wide-coverage';
+import type { Outbox } from '../ipc/outbox';
 import { endedTurn } from './file-turns';
 import { SharedSandbox } from './shared-sandbox';
 import type { WorkerState } from './worker-state';
@@ -15,25 +16,36 @@ const ofWorker = new WeakMap<WorkerState, SharedSandboxes>();
 /** The sandboxes that one worker's files share during one run. */
 export class SharedSandboxes {
   readonly #byKey = new Map<string, SharedSandbox>();
-  #stopCounting: (() => Promise<void>) | undefined;
+  readonly #endCoverage = new Map<SharedSandbox, () => Promise<Covering.Coverage>>();
   #limit = DEFAULT_LIMIT;
 
-  static of(worker: WorkerState): SharedSandboxes {
+  private constructor(private readonly outbox: Outbox) {}
+
+  /** `file` is the test file that is running. */
+  static of(worker: WorkerState, file: string): SharedSandboxes {
     let sandboxes = ofWorker.get(worker);
     if (!sandboxes) {
-      ofWorker.set(worker, (sandboxes = new SharedSandboxes()));
-      (worker as { keep?(guest: SharedSandboxes): void }).keep?.(sandboxes);
+      ofWorker.set(worker, (sandboxes = new SharedSandboxes(worker.outbox)));
+      worker.keep(sandboxes, file);
     }
     return sandboxes;
   }
 
-  async obtain(key: string, file: Prepared): Promise<SharedSandbox> {
+  find(key: string): SharedSandbox | undefined {
+    return this.#byKey.get(key);
+  }
+
+  /** `isFileRunning`: whether a file is under way in another sandbox. */
+  async obtain(key: string, materials: Materials, isFileRunning: boolean): Promise<SharedSandbox> {
     let sandbox = this.#byKey.get(key);
     if (sandbox) return sandbox;
-    const { collectCoverage, coverageProvider, testTimeout = 0 } = file.globalConfig;
-    if (collectCoverage && coverageProvider === 'v8') this.#stopCounting ??= keepV8Counting();
+    const { collectCoverage, coverageProvider, testTimeout = 0 } = materials.globalConfig;
     this.#limit = Math.max(DEFAULT_LIMIT, testTimeout);
-    this.#byKey.set(key, (sandbox = await SharedSandbox.make(file, false)));
+    this.#byKey.set(key, (sandbox = await SharedSandbox.make(materials, false)));
+    if (collectCoverage) {
+      const { startCoverage } = require('../internals/wide-coverage') as typeof Covering;
+      this.#endCoverage.set(sandbox, await startCoverage(sandbox.runtime, coverageProvider, isFileRunning));
+    }
     return sandbox;
   }
 
@@ -45,6 +57,9 @@ export class SharedSandboxes {
   }
 
   async end(sandbox: SharedSandbox): Promise<void> {
+    const endCoverage = this.#endCoverage.get(sandbox);
+    this.#endCoverage.delete(sandbox);
+    if (endCoverage) this.outbox.cover(await endCoverage());
     try {
       await withinLimit(sandbox.close(), this.#limit, 'Make its teardown() end, or raise testTimeout.');
     } catch (error) {
@@ -62,9 +77,6 @@ export class SharedSandboxes {
     const errors: unknown[] = [];
     for (const key of [...this.#byKey.keys()].reverse())
       await this.discard(key).catch((error: unknown) => errors.push(error));
-    const stopCounting = this.#stopCounting;
-    this.#stopCounting = undefined;
-    await stopCounting?.();
     if (errors.length > 0) throw combine(errors);
   }
 }

@@ -1,0 +1,288 @@
+const fs = require('node:fs');
+const path = require('node:path');
+const { copies, expectNothingLeft } = require('../support/processes');
+const { scratch } = require('../support/project');
+const { describeSequences, noting, runShared } = require('../support/sequences');
+
+const EMPTY = `test('t', () => {});`;
+const ENVIRONMENT = `module.exports = class extends require('jest-environment-node').default {
+  async setup() { await super.setup(); log('environment up'); }
+  async teardown() { log('environment down'); await super.teardown(); }
+};`;
+const RESOURCE = `fixture('resource', { scope: 'worker' }, function* () { log('pid ' + process.pid); yield 1; log('resource down'); });`;
+const WITH_ENVIRONMENT = { config: { testEnvironment: '<rootDir>/environment.js' } };
+const occurrences = (text, part) => text.split(part).length - 1;
+
+describe('a worker fixture', () => {
+  const POOL = `class PoolError extends Error {} module.exports = { PoolError, opened: 0 };`;
+  const CONFTEST = `const pool = require('./pool');
+    fixture('pool', { scope: 'worker' }, function* () {
+      note('up');
+      pool.opened++;
+      yield { error: new pool.PoolError(), since: new Date(), twice: (n) => n * 2 };
+    });`;
+  const USER = `const { PoolError } = require('./pool');
+    test('t', ({ pool }) => {
+      expect(pool).toMatchObject({ error: expect.any(PoolError), since: expect.any(Date) });
+      expect(require('./pool').opened).toBe(1);
+    });`;
+  const ISOLATED = `/** @isolate */ test('t', ({ pool }) => expect([pool.twice(2), require('./pool').opened]).toEqual([4, 0]));`;
+
+  describeSequences({
+    'is one instance for files with @isolate too, though such a file asks first': noting(
+      {
+        'pool.js': POOL,
+        'conftest.js': CONFTEST,
+        'a.test.js': ISOLATED,
+        'b.test.js': USER,
+        'c.test.js': ISOLATED,
+      },
+      ['up'],
+    ),
+    'has the classes and the module state of the tests': noting(
+      { 'pool.js': POOL, 'conftest.js': CONFTEST, 'a.test.js': USER, 'b.test.js': USER },
+      ['up'],
+    ),
+    'works from a conftest that mocks a module': [
+      {
+        'pool.js': POOL,
+        'conftest.js': `jest.mock('./pool', () => 'mocked'); fixture('pool', { scope: 'worker' }, () => require('./pool'));`,
+        'a.test.js': `test('t', ({ pool }) => expect(pool).toBe('mocked'));`,
+      },
+    ],
+    'is shared from an extended test': noting(
+      {
+        'base.js': `exports.test = api().test.extend('day', { scope: 'worker' }, () => { note('up'); return new Date(); });`,
+        ...copies(2, `require('./base').test('t', ({ day }) => expect(day).toBeInstanceOf(Date));`),
+      },
+      ['up'],
+    ),
+    'has one instance for each parameter, and gets the parameter itself': noting(
+      {
+        'kinds.js': `module.exports = [class One {}, class Two {}].map((Kind) => new Kind());`,
+        'conftest.js': `fixture('kind', { scope: 'worker', params: require('./kinds') }, ({ request }) => {
+          note(request.param.constructor.name);
+          return request.param;
+        });`,
+        'a.test.js': `test('t', ({ kind }) => expect(require('./kinds')).toContain(kind));`,
+      },
+      ['One', 'Two'],
+    ),
+    'does not count its assertions for the test that asked first': [
+      {
+        'conftest.js': `fixture('checked', { scope: 'worker' }, async () => { await sleep(1); expect(1).toBe(1); });`,
+        'a.test.js': `test('t', async ({ request }) => { expect.assertions(1); await request.get('checked'); expect(2).toBe(2); });`,
+      },
+    ],
+    'can load a module and log in its teardown': [
+      {
+        'late.js': `module.exports = 'loaded in a teardown';`,
+        'conftest.js': `fixture('tidy', { scope: 'worker' }, function* () { yield; console.log(require('./late')); });`,
+        'a.test.js': `test('t', ({ tidy }) => {});`,
+      },
+      ({ whole }) =>
+        expect([whole.exitCode, whole.stderr]).toEqual([0, expect.stringContaining('loaded in a teardown')]),
+    ],
+  });
+});
+
+describe('what a file leaves running', () => {
+  // The second file lets the first one's timer go off, inside a test that would hide any failure.
+  const leaving = (
+    late,
+    next = `test.failing('t', async () => { await release(); throw new Error('expected'); });`,
+  ) => ({
+    'a.test.js': `test('t', () => {
+      let isReleased = false;
+      const timer = setInterval(() => { if (isReleased) { clearInterval(timer); setImmediate(isReleased); ${late}; } }, 1);
+      globalThis.release = () => new Promise((resolve) => (isReleased = resolve));
+    });`,
+    'b.test.js': next,
+  });
+  const reported = (late, text, next) => [
+    leaving(late, next),
+    ({ whole, folder }) => {
+      const messages = whole.report.testResults.filter(({ message }) =>
+        message.includes(`${folder}/a.test.js, which`),
+      );
+      expect(messages).toEqual([
+        expect.objectContaining({ status: 'failed', message: expect.stringContaining(text) }),
+      ]);
+      expect(
+        whole.tests.filter(({ file, status }) => file.startsWith(folder) && status !== 'passed'),
+      ).toEqual([]);
+    },
+  ];
+
+  describeSequences(
+    {
+      'fails the run with an uncaught error, and no test of a later file': reported(
+        `throw new Error('late')`,
+        'late',
+      ),
+      'fails it with an unhandled rejection': reported(`Promise.reject(new Error('rejected'))`, 'rejected'),
+      'fails it with a late assertion': reported(`expect('tardy').toBe(1)`, 'tardy'),
+      "cannot write into a later file's snapshots": reported(
+        `expect(1).toMatchSnapshot()`,
+        'A snapshot was taken',
+      ),
+      'is heard during a file that runs isolated': [
+        {
+          'a.test.js': `test('t', () => {
+            const fs = require('fs'), [go, gone] = ['go', 'gone'].map((name) => __dirname + '/' + name);
+            const timer = setInterval(() => {
+              if (fs.existsSync(go)) { clearInterval(timer); fs.writeFileSync(gone, ''); throw new Error('meanwhile'); }
+            }, 1);
+          });`,
+          'b.test.js': `/** @isolate */ test('t', async () => {
+            require('fs').writeFileSync(__dirname + '/go', '');
+            while (!require('fs').existsSync(__dirname + '/gone')) await sleep(1);
+          });`,
+        },
+        reported('', 'meanwhile')[1],
+      ],
+    },
+    { args: ['-i', '--ci=false'] },
+  );
+});
+
+describe('the shared sandbox', () => {
+  const PROJECT = { 'environment.js': ENVIRONMENT, 'conftest.js': RESOURCE };
+  const count = (log, line) => log.filter((each) => each.startsWith(line)).length;
+
+  test.each([
+    ['child processes', ['-w2']],
+    ['threads', ['-w2', '--workerThreads']],
+  ])('is made once in each of the %s, and torn down', async (_, args) => {
+    const files = copies(6, `test('t', ({ resource }) => log('worker ' + process.env.JEST_WORKER_ID));`);
+    const result = await runShared({ ...PROJECT, ...files }, args, WITH_ENVIRONMENT);
+    expect(result).toPass(6);
+    const workers = new Set(result.log.filter((line) => line.startsWith('worker'))).size;
+    const lines = ['environment up', 'pid', 'resource down', 'environment down'];
+    expect(lines.map((line) => count(result.log, line))).toEqual(lines.map(() => workers));
+    await expectNothingLeft(result);
+  });
+
+  test.each([
+    ['--bail', ['--bail'], `throw new Error('no');`, { exitCode: 1 }],
+    ['a signal', [], `process.kill(process.pid, 'SIGTERM'); await sleep(60_000);`, { signal: 'SIGTERM' }],
+  ])('goes down after its worker fixtures on %s', async (_, args, body, ending) => {
+    const files = {
+      'a.test.js': `test('t', async ({ resource }) => { ${body} });`,
+      'b.test.js': `log('b');`,
+    };
+    const result = await runShared({ ...PROJECT, ...files }, ['-i', ...args], WITH_ENVIRONMENT);
+    expect(result).toMatchObject(ending);
+    expect(result.log).toEqual([
+      'environment up',
+      expect.stringMatching(/^pid/),
+      'resource down',
+      'environment down',
+    ]);
+  });
+
+  test('fails the run if its environment throws in teardown', async () => {
+    const environment = ENVIRONMENT.replace("log('environment down')", "throw new Error('stuck')");
+    const result = await runShared(
+      { 'environment.js': environment, 'a.test.js': EMPTY },
+      ['-i'],
+      WITH_ENVIRONMENT,
+    );
+    expect([result.exitCode, result.passed]).toEqual([1, 1]);
+    expect(result.stderr).toMatch(/teardown of the test environment.*\s+(Error: )?stuck/);
+  });
+
+  test('is one for each project, under jsdom and withFixtures too', async () => {
+    const project = (displayName, testEnvironment) =>
+      JSON.stringify({
+        displayName,
+        testEnvironment,
+        transform: {},
+        testEnvironmentOptions: { fixturePreset: { isolate: false } },
+      });
+    const result = await runShared({
+      'package.json': {},
+      'jest.config.js': `module.exports = require('fixture-preset/config').withFixtures({
+        projects: [${project('dom', 'jsdom')}, ${project('node', 'node')}] });`,
+      'conftest.js': `fixture('place', { scope: 'worker' }, () => ({ name: typeof document, visits: 0 }));`,
+      ...copies(2, `test('t', ({ place }) => log(place.name + ' ' + ++place.visits));`),
+    });
+    expect(result).toPass(4);
+    expect(result.log.sort()).toEqual(['object 1', 'object 2', 'undefined 1', 'undefined 2']);
+  });
+});
+
+describe('coverage', () => {
+  const FILES = {
+    'sign.js': [
+      'exports.sign = (n) => {',
+      '  if (n > 0) {',
+      "    return 'plus';",
+      '  }',
+      '  if (n < 0) {',
+      "    return 'minus';",
+      '  }',
+      '  if (n === null) {',
+      "    return 'none';",
+      '  }',
+      "  return 'zero';",
+      '};',
+      'exports.unused = () => {',
+      '  return 0;',
+      '};',
+    ].join('\n'),
+    'a.test.js': `test('t', () => void require('./sign').sign(1));`,
+    'b.test.js': `/** @isolate */ test('t', () => void require('./sign').sign(1));`,
+    'c.test.js': `test('t', () => void require('./sign').sign(-1));`,
+    'd.test.js': `test('t', () => void require('./sign').sign(0));`,
+  };
+
+  test.each([
+    ['babel', { 2: 4, 3: 2, 6: 1, 9: 0, 11: 1, 14: 0 }],
+    ['v8', { 2: 4, 3: 2, 6: 1, 9: 0, 11: 1, 14: 0 }],
+  ])('counts each line as often as it ran, with the %s provider', async (provider, expected) => {
+    const folder = scratch();
+    const args = ['-i', '--coverage', `--coverageProvider=${provider}`, '--coverageReporters=lcovonly'];
+    expect(await runShared(FILES, args, { folder })).toPass(4);
+    const record = /SF:sign\.js[^]*?end_of_record/.exec(
+      fs.readFileSync(path.join(folder, 'coverage/lcov.info'), 'utf8'),
+    );
+    const lines = Array.from(record[0].matchAll(/^DA:(\d+),(\d+)/gm), ([, line, hits]) => [
+      line,
+      Number(hits),
+    ]);
+    expect(Object.fromEntries(lines)).toMatchObject(expected);
+  });
+});
+
+describe('what cannot share runs isolated, and the run says so once', () => {
+  const FRESH = `test('t', () => { expect(globalThis.seen).toBeUndefined(); globalThis.seen = true; });`;
+
+  test('a project with resetModules', async () => {
+    const result = await runShared(copies(2, FRESH), ['-i'], { config: { resetModules: true } });
+    expect(result).toPass(2);
+    expect(occurrences(result.stderr, 'each file runs isolated, since "resetModules" is on')).toBe(1);
+  });
+
+  test('native ES modules', async () => {
+    const result = await runShared({ 'a.test.mjs': FRESH, 'b.test.mjs': FRESH }, ['-i'], {
+      config: { testMatch: ['**/*.test.mjs'] },
+      env: { NODE_OPTIONS: '--experimental-vm-modules' },
+    });
+    expect(result).toPass(2);
+    expect(
+      occurrences(result.stderr, 'a.test.mjs and 1 more will run isolated, since native ES modules'),
+    ).toBe(1);
+  });
+
+  test('a project with another runner', async () => {
+    const runner = `module.exports = class extends require('jest-runner').default {};`;
+    const result = await runShared({ 'runner.js': runner, ...copies(2, FRESH) }, ['-i'], {
+      config: { runner: '<rootDir>/runner.js' },
+    });
+    expect(result).toPass(2);
+    expect(
+      occurrences(result.stderr, 'each file runs isolated, since the project has another "runner"'),
+    ).toBe(1);
+  });
+});
