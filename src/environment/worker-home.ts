@@ -4,9 +4,11 @@ import { withinLimit } from '../container/time-limit';
 import { perform, wait, type Work } from '../definitions/work';
 import { circusWith } from '../internals/circus';
 import type { ProjectConfig } from '../internals/jest-types';
+import { loadedFiles, mockedModules } from '../internals/modules';
 import { materialsIn } from '../internals/start-sandbox';
 import { chosenEnvironment } from '../internals/test-files';
 import { LOAD_LIMIT } from '../ipc/protocol';
+import { importedBy } from '../lifecycle/imports';
 import type { Address } from '../lifecycle/registry';
 import { Level } from '../planning/level';
 import { installedIn, type InstalledApi } from '../runtime/install-api';
@@ -43,6 +45,23 @@ function homeIn(sandbox: SharedSandbox | undefined, address: Address, rootDir: s
   const installed = sandbox && installedIn(sandbox.environment);
   const definition = installed?.registry.definitionAt(address);
   return installed && definition && { installed, definition, rootDir };
+}
+
+/** For the warning that a fixture has the real module where the file has a mock. */
+function viewOf(
+  { runtime }: SharedSandbox,
+  { loader: { resolve } }: InstalledApi,
+): NonNullable<Home['apart']> {
+  return {
+    unmocked(files) {
+      const [loaded, mocked] = [loadedFiles(runtime), mockedModules(runtime)];
+      return new Set([...files].filter((file) => loaded.has(file) && !mocked.has(file)));
+    },
+    importedThrough(from, specifiers, files) {
+      const entries = specifiers.flatMap((specifier) => resolve(from, specifier) ?? []);
+      return new Set(entries.flatMap((entry) => [...importedBy(entry, files, resolve)]));
+    },
+  };
 }
 
 /** Starts a file in the sandbox, as far as it takes to load the conftests and no further. */
@@ -108,5 +127,5 @@ export function* findHome(setting: FileSetting, address: Address): Work<Home | u
   loading = next.catch(() => undefined);
   const home = yield* wait(next);
   if (!home) known.set(fixture, null);
-  return home;
+  return home && { ...home, apart: viewOf(sandboxes.find(key) as SharedSandbox, home.installed) };
 }

@@ -26,7 +26,7 @@ export interface File {
 
 const STAND_INS = {
   testEnvironment: ownFile('worker/stand-in-environment'),
-  testRunner: ownFile('environment/sharing-test-runner'),
+  testRunner: ownFile('sharing-test-runner'),
   runtime: ownFile('worker/stand-in-runtime'),
 };
 

@@ -1,7 +1,7 @@
 // Which files can share a sandbox, as far as their source and their project's configuration tell.
 import fs from 'node:fs';
 import path from 'node:path';
-import { shortPath } from '../definitions/site';
+import { OWN_CODE, shortPath } from '../definitions/site';
 import type { ProjectConfig } from '../internals/jest-types';
 import { MOCKING_CALLS, RELOADING_CALLS } from '../internals/registry-calls';
 import { isNativeModule } from '../internals/test-files';
@@ -9,7 +9,7 @@ import { pragmasOf } from '../lifecycle/pragmas';
 
 export type Obstacle = 'module registry' | 'native ES module';
 
-export const ownFile = (file: string): string => path.join(__dirname, `../${file}.js`);
+export const ownFile = (file: string): string => path.join(OWN_CODE, `${file}.js`);
 
 const callOf = (names: readonly string[]): RegExp =>
   new RegExp(`\\bjest\\s*\\.\\s*(${names.join('|')})\\s*[(<]`);
@@ -26,7 +26,7 @@ export const isNodeEnvironment = (file = ''): boolean =>
   file === ownFile('environment') || JESTS_NODE.test(file);
 
 export function whyNoFileCanShare(config: ProjectConfig): string | undefined {
-  if (config.testRunner !== ownFile('environment/test-runner')) return 'the project has another "testRunner"';
+  if (!config.testRunner.startsWith(OWN_CODE)) return 'the project has another "testRunner"';
   for (const key of ['resetModules', 'automock', 'detectLeaks'] as const)
     if (config[key]) return `"${key}" is on`;
   for (const file of [...config.setupFiles, ...config.setupFilesAfterEnv]) {
