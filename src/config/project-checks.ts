@@ -2,6 +2,7 @@
 import path from 'node:path';
 import { afterEachSearch, type Search } from '../internals/test-search';
 import { CONFTEST_PATTERN } from '../lifecycle/conftests';
+import { readFlags } from '../lifecycle/settings';
 import { misnamedConftests, unloadedConftests, unwatchedConftests } from './conftest-checks';
 import { isOwnFile } from './own-files';
 import { checkTypeScript } from './typescript-version';
@@ -14,11 +15,20 @@ function keepConftestsOutOfCoverage({ config }: Search): void {
   if (!patterns.includes(pattern)) patterns.push(pattern);
 }
 
+/** Only the preset's runner can make files share a sandbox. */
+function warnOfIsolation({ config }: Search): void {
+  if (isOwnFile(config.runner)) return;
+  const settings = config.testEnvironmentOptions.fixturePreset as { isolate?: unknown } | undefined;
+  if ((readFlags(process.env).isolate ?? settings?.isolate) === false)
+    warnOnce('Despite isolate: false, each file runs isolated, since the project has another "runner".');
+}
+
 let isWatching = false;
 
 function check(search: Search): void {
   if (!isOwnFile(search.config.testRunner)) return unloadedConftests(search).forEach(warnOnce);
   keepConftestsOutOfCoverage(search);
+  warnOfIsolation(search);
   [...misnamedConftests(search), ...unwatchedConftests(search), ...checkTypeScript(search)].forEach(warnOnce);
 }
 

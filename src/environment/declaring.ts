@@ -1,4 +1,5 @@
 import type { Mark } from '../definitions/mark';
+import { repeatable } from '../definitions/repeatable';
 import { readSignature, type UserFunction } from '../definitions/signature';
 import { checkTable, describeIgnored, type Kind, placeOfBody, takeMarks } from './declared-arguments';
 import { WrappedBody } from './wrapped-body';
@@ -119,11 +120,12 @@ export class Declaring {
     const isJests = this.#jestsOwn.has(back);
     front = new Proxy(back, {
       apply: (_, self: unknown, args: unknown[]): unknown => {
-        if (!isEach)
-          return this.#declare(kind, (...own) => back.apply(self, own), args, { isJests, hasRow: false });
+        const through = (declare: Declare, given: unknown[]): unknown =>
+          repeatable(() => this.#declare(kind, declare, [...given], { isJests, hasRow: isEach }));
+        if (!isEach) return through((...own) => back.apply(self, own), args);
         checkTable(args[0]);
         const bound = back.apply(self, args) as Declare;
-        return (...rest: unknown[]): unknown => this.#declare(kind, bound, rest, { isJests, hasRow: true });
+        return (...rest: unknown[]): unknown => through(bound, rest);
       },
       get: (_, key): unknown =>
         MODIFIERS.has(key)

@@ -8,7 +8,7 @@ import type { FileSetting } from './file-setting';
 
 /** What the engine needs of Jest and the worker. `state` can be called once jest-circus has set itself up. */
 export function createSuiteHost(
-  { environment, config, worker }: FileSetting,
+  { environment, config, worker, findHome }: FileSetting,
   { realm, registry, settings }: InstalledApi,
   state: () => Circus.State,
 ): SuiteHost {
@@ -32,7 +32,13 @@ export function createSuiteHost(
       worker.guard();
       worker.noteLimit(timeout);
     },
-    share: (spec) => worker.share(spec, registry.addressOf(spec.definition), config.id),
+    share: (spec) =>
+      worker.share(
+        spec,
+        registry.addressOf(spec.definition),
+        config.id,
+        settings.isolate ? undefined : findHome,
+      ),
     enter: (instance, start) => outsideTests.runInAsyncScope(() => runAs(instance, start)),
     lock: (locks) => worker.lock(locks),
     filterWarnings: (filters, isConcurrent) =>

@@ -5,7 +5,9 @@ import type { GlobalConfig, TestRunner } from '../internals/jest-types';
 import { JOIN_EVENT, type Run, RUN_KEY } from '../ipc/protocol';
 import { readFlags } from '../lifecycle/settings';
 import { WorkerState } from '../worker/worker-state';
+import type { FileSetting } from './file-setting';
 import { FixtureHost } from './fixture-environment';
+import type * as Homes from './worker-home';
 
 /** Cases are selected by name as they are collected, where a name pasted as printed need be no regular expression. */
 function withValidPattern(globalConfig: GlobalConfig): GlobalConfig {
@@ -29,7 +31,10 @@ const runFile: TestRunner = async (globalConfig, config, environment, runtime, p
 
   const host = FixtureHost.of(environment);
   try {
-    host.open({ globalConfig, config, environment, runtime, path, worker });
+    const findHome: FileSetting['findHome'] = (address) =>
+      (require('./worker-home') as typeof Homes).findHome(setting, address);
+    const setting = { globalConfig, config, environment, runtime, path, worker, findHome };
+    host.open(setting);
     const given = withValidPattern(globalConfig);
     const sendQuickly = send && withShortCut(worker.run, send);
     return host.finish(await circusWith(host)(given, config, environment, runtime, path, sendQuickly));

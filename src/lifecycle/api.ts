@@ -4,6 +4,7 @@ import { createHook } from '../definitions/hook';
 import { declareOption, optionsOutsideSandboxes, optionValue, variableOf } from '../definitions/option';
 import { createOutcomes } from '../definitions/outcome';
 import { createParam } from '../definitions/param';
+import { repeatable } from '../definitions/repeatable';
 import type { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import { createMarkFactory } from '../planning/mark-rules';
@@ -51,7 +52,7 @@ export function createApi(host: ApiHost): EngineApi {
             `files. To give the option "${option.name}" a value, set ${variableOf(option.name)}.`,
         );
       }
-      registry.options.set(option.name, option);
+      repeatable(() => registry.options.set(option.name, option));
       if (!host.warn) optionsOutsideSandboxes.add(option.name);
       return optionValue(option, { flags, env, settings: settings.options });
     },

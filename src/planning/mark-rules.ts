@@ -4,6 +4,7 @@ import { createCallableMark, type Mark, originOf, toMarks } from '../definitions
 import { didYouMean, unknownKey } from '../definitions/nearest';
 import { raisesProblem } from '../definitions/outcome';
 import { isPlainObject } from '../definitions/plain-data';
+import { repeatable } from '../definitions/repeatable';
 import { Site } from '../definitions/site';
 import { show, showAll, UsageError } from '../definitions/usage-error';
 import { parseWarningFilter } from '../definitions/warning-filter';
@@ -141,7 +142,8 @@ export class MarkRules {
     const implied = [options.implies]
       .flat()
       .map((item) => (typeof item === 'string' ? createCallableMark(item) : item));
-    this.declared.set(name, { name, description: options.description, implies: toMarks(implied), site });
+    const declaration = { name, description: options.description, implies: toMarks(implied), site };
+    repeatable(() => this.declared.set(name, declaration));
     return createCallableMark(name);
   }
 

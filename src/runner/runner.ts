@@ -107,6 +107,8 @@ class Runner extends sharingSandboxes(BaseRunner) {
     if (settings.flags.quick) files = likelyToDeclareOptions(files);
     if (files.length === 0) return;
 
+    if (this.planSharing(files, this.#globalConfig)) options = { ...options, serial: true };
+
     const failFile = (...payload: unknown[]): unknown => this.#onFailure?.(payload);
     const isInterrupted = (): boolean => watcher.isInterrupted();
     const supervisor = new Supervisor(

@@ -1,6 +1,7 @@
 import type * as Extending from '../definitions/extend';
 import { Extension } from '../definitions/extension';
 import { isObject } from '../definitions/plain-data';
+import { repeatable } from '../definitions/repeatable';
 
 type Callable = (...args: unknown[]) => unknown;
 
@@ -54,7 +55,7 @@ function defineLazily(target: object, name: string, make: () => unknown): void {
 /** Stands for one of Jest's functions, and for each of its modifiers. */
 function forward(find: () => unknown, extension: Extension, isEach = false): Callable {
   const forwarder = (...args: unknown[]): unknown => {
-    const result = callWith(extension, find(), args);
+    const result = repeatable(() => callWith(extension, find(), args));
     return isEach ? forward(() => result, extension) : result;
   };
   for (const name of MODIFIERS) {

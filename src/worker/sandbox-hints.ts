@@ -11,7 +11,8 @@ import type { WideSandbox } from '../runtime/wide-sandbox';
 import { importsUsedAt } from './used-imports';
 
 /** The `worker` fixtures that a file has used, as their own sandbox defines them. */
-export type UsedFixtures = ReadonlyMap<Definition, WideSandbox>;
+export type UsedFixtures = ReadonlyMap<Definition, OtherSandbox>;
+export type OtherSandbox = Pick<WideSandbox, 'unmocked' | 'importedThrough'>;
 
 const CLASS_COMPARISON = /\bAny<|Expected constructor:|serializes to the same string|no visual difference/;
 const HEADING = /^(?=.*● )/m;

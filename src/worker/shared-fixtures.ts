@@ -6,13 +6,27 @@ import type { Suite } from '../lifecycle/suite';
 import type { Address } from '../lifecycle/registry';
 import type { Outbox } from '../ipc/outbox';
 import type { Project } from '../ipc/protocol';
-import { explainClasses, findIgnoredMocks } from './sandbox-hints';
+import { explainClasses, findIgnoredMocks, type OtherSandbox } from './sandbox-hints';
 import { SessionClient } from './session-client';
 import { canCross } from '../ipc/encode';
 import { copyInto } from '../ipc/transfer';
 import type { RunnerLink } from './runner-link';
 import type * as Sandboxes from '../runtime/wide-sandbox';
-import { isBuiltIn, type WideServices } from '../runtime/wide-scope';
+import type { InstalledApi } from '../runtime/install-api';
+import { isBuiltIn, WideScope, type WideServices } from '../runtime/wide-scope';
+
+/** A sandbox that files share, with its own copy of a `worker` definition. */
+export interface Home {
+  readonly installed: InstalledApi;
+  readonly definition: InstanceSpec['definition'];
+  readonly rootDir: string;
+  /** Set if the file that asks runs in another one. */
+  readonly apart?: OtherSandbox;
+}
+
+export type FindHome = (address: Address) => Work<Home | undefined>;
+
+type Place = [fixtures: WideScope, definition: InstanceSpec['definition']];
 
 /** Starts something once for each key, and gives it without a promise once it is there. */
 class Started<T> {
@@ -42,17 +56,18 @@ export class SharedFixtures {
   readonly #clients = new Started<SessionClient>();
   readonly #definitions = new Started<InstanceSpec['definition']>();
   /** By the running file. */
-  readonly #used = new Map<InstanceSpec['definition'], Sandboxes.WideSandbox>();
+  readonly #used = new Map<InstanceSpec['definition'], OtherSandbox>();
+  readonly #homes = new Map<InstalledApi, WideScope>();
 
   constructor(
     private readonly link: RunnerLink,
     private readonly outbox: Outbox,
   ) {}
 
-  obtain(spec: InstanceSpec, address: Address, projectId: string): Work<Instance> {
+  obtain(spec: InstanceSpec, address: Address, projectId: string, findHome?: FindHome): Work<Instance> {
     return spec.definition.scope === 'session'
       ? this.#session(spec, address, projectId)
-      : this.#worker(spec, address, projectId);
+      : this.#worker(spec, address, projectId, findHome);
   }
 
   *#session(spec: InstanceSpec, address: Address, projectId: string): Work<Instance> {
@@ -65,14 +80,29 @@ export class SharedFixtures {
     return yield* client.obtain(spec, address);
   }
 
-  *#worker(spec: InstanceSpec, address: Address, projectId: string): Work<Instance> {
+  *#inWideSandbox(address: Address, projectId: string): Work<Place> {
     const project = yield* this.#projects.get(projectId, () => this.link.call('project', projectId));
     const sandbox = yield* this.#sandboxes.get(project.key, () => this.#startSandbox(project));
     const definition = yield* this.#definitions.get(`${project.key} ${address.identity}`, () =>
       sandbox.load(address),
     );
-    const { fixtures } = sandbox;
     this.#used.set(definition, sandbox);
+    return [sandbox.fixtures, definition];
+  }
+
+  #inHome({ installed, definition, rootDir, apart }: Home, projectId: string): Place {
+    if (apart) this.#used.set(definition, apart);
+    const fixtures =
+      this.#homes.get(installed) ?? new WideScope(installed, rootDir, this.#services(projectId));
+    this.#homes.set(installed, fixtures);
+    return [fixtures, definition];
+  }
+
+  *#worker(spec: InstanceSpec, address: Address, projectId: string, findHome?: FindHome): Work<Instance> {
+    const home = findHome && (yield* findHome(address));
+    const [fixtures, definition] = home
+      ? this.#inHome(home, projectId)
+      : yield* this.#inWideSandbox(address, projectId);
 
     // Data is copied out of the test file's sandbox, which ends sooner than the fixture.
     const adopt = (ready: ReadyValue): ReadyValue => {
@@ -102,12 +132,16 @@ export class SharedFixtures {
     });
   }
 
-  #startSandbox(project: Project): Promise<Sandboxes.WideSandbox> {
+  #services(projectId: string): Sandboxes.SandboxServices {
     const { runFolder, note, report, observer, cover } = this.outbox;
     const route: WideServices['route'] = (spec, address, obtainHere) =>
-      spec.definition.scope === 'session' ? this.#session(spec, address, project.config.id) : obtainHere();
+      spec.definition.scope === 'session' ? this.#session(spec, address, projectId) : obtainHere();
+    return { scope: 'worker', runFolder, note, report, observer, cover, route };
+  }
+
+  #startSandbox(project: Project): Promise<Sandboxes.WideSandbox> {
     const { WideSandbox } = require('../runtime/wide-sandbox') as typeof Sandboxes;
-    return WideSandbox.start(project, { scope: 'worker', runFolder, note, report, observer, cover, route });
+    return WideSandbox.start(project, this.#services(project.config.id));
   }
 
   review(result: FileResult, runtime: Runtime, { path, results }: Suite): void {
@@ -123,6 +157,7 @@ export class SharedFixtures {
 
   async close(): Promise<void> {
     for (const sandbox of await this.#sandboxes.all()) await perform(sandbox.close());
+    for (const fixtures of [...this.#homes.values()].reverse()) await perform(fixtures.close());
     for (const client of await this.#clients.all()) client.close();
   }
 }

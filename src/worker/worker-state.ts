@@ -30,6 +30,13 @@ interface InBand {
   guard(): void;
 }
 
+/** The sandboxes that files share, which outlive a file as `worker` fixtures do. */
+export interface Guest {
+  /** In the async context of an error: names the file that left it, if that file is over. */
+  suspect(): string | undefined;
+  close(): Promise<void>;
+}
+
 /** What one process that runs test files holds for one run, and how it lets go of it. */
 export class WorkerState {
   static #current: WorkerState | undefined;
@@ -47,6 +54,7 @@ export class WorkerState {
   readonly #announced = new Set<string>();
   #shared: Sharing.SharedFixtures | undefined;
   #locks: Locking.LockClient | undefined;
+  #guest: Guest | undefined;
   #isGuarded = false;
   #isReleased = false;
   #isHolding = false;
@@ -103,6 +111,17 @@ export class WorkerState {
   #guard(): void {
     if (this.inBand) return this.inBand.guard();
     if (isMainThread) this.#unwatch = delaySignals(() => this.shutDown());
+    this.#openLink();
+  }
+
+  /** Closes `guest` after the fixtures, and takes the errors that it has a suspect for. `file` is running. */
+  keep(guest: Guest, file: string): void {
+    this.#guest = guest;
+    this.#outside.runInAsyncScope(() => (this.#openLink(), this.#watchStrays()));
+    if (this.#address) this.announce?.({ file, worker: { address: this.#address, pid: process.pid } });
+  }
+
+  #openLink(): void {
     if (!this.hasRunner || this.#link) return;
     const link = (require('./runner-link') as typeof Linking).openRunnerLink(this.run, {
       shutDown: () => this.shutDown().then(() => this.#release()),
@@ -139,7 +158,12 @@ export class WorkerState {
     this.#link.call('limit', milliseconds).catch(() => undefined);
   }
 
-  *share(spec: InstanceSpec, address: Address, projectId: string): Work<Instance> {
+  *share(
+    spec: InstanceSpec,
+    address: Address,
+    projectId: string,
+    findHome?: Sharing.FindHome,
+  ): Work<Instance> {
     const { name, definition, timeout } = spec;
     const link = this.#link;
     if (!link) {
@@ -158,7 +182,7 @@ export class WorkerState {
       link,
       this.outbox,
     ));
-    return yield* wait(this.#apart(() => perform(shared.obtain(spec, address, projectId))));
+    return yield* wait(this.#apart(() => perform(shared.obtain(spec, address, projectId, findHome))));
   }
 
   /** Calls `fn` as code that belongs to no file. */
@@ -185,7 +209,7 @@ export class WorkerState {
   #watchStrays(): void {
     const { WorkerStrays } = require('./worker-strays') as typeof Straying;
     const isFileListening = (): boolean => this.suite !== undefined && !this.#stopping;
-    this.#strays ??= new WorkerStrays(this.outbox.report, isFileListening);
+    this.#strays ??= new WorkerStrays(this.outbox.report, isFileListening, () => this.#guest?.suspect());
   }
 
   /** Tells where the running file has been misled by the sandbox of its `worker` fixtures. */
@@ -204,7 +228,7 @@ export class WorkerState {
       !this.inBand &&
       memoryLimit !== undefined &&
       process.memoryUsage().heapUsed > memoryLimit * MEMORY_MARGIN;
-    if (isFull && this.#shared) await this.#closeShared();
+    if (isFull && (this.#shared ?? this.#guest)) await this.#closeShared();
     // Jest has sent the next file by the time it restarts a worker. A signal that is put off would let that begin.
     if (isFull || !this.hasRunner) {
       this.#unwatch?.();
@@ -228,6 +252,7 @@ export class WorkerState {
     const shared = this.#shared;
     this.#shared = undefined;
     await this.#apart(() => shared?.close());
+    await this.#guest?.close().catch(this.outbox.report);
     await this.#strays?.flush();
     this.#isHolding = false;
     const closing = await this.outbox.drain();

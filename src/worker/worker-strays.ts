@@ -11,17 +11,25 @@ export class WorkerStrays extends StrayErrors {
   readonly #filter: StrayFilter;
   readonly #stopTracking = keepTrackingCode();
 
-  constructor(report: (error: unknown) => void, isFileListening: () => boolean) {
+  constructor(
+    report: (error: unknown) => void,
+    isFileListening: () => boolean,
+    suspect: () => string | undefined,
+  ) {
     super(report);
     const owns = (): boolean => {
       const owner = runningCode()?.owner;
       return owner === this || (owner instanceof Instance && owner.spec.definition.scope === 'worker');
     };
     this.#filter = new StrayFilter({
-      owns,
+      owns: () => owns() || suspect() !== undefined,
       take: (error, promise, isHeard) => {
         if (!isHeard || !isFileListening())
-          this.take(error, promise, owns() ? 'A conftest of worker fixtures' : 'A test file that was over');
+          this.take(
+            error,
+            promise,
+            owns() ? 'A conftest of worker fixtures' : (suspect() ?? 'A test file that was over'),
+          );
       },
       forgive: (promise) => this.forgive(promise),
     });
