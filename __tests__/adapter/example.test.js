@@ -109,3 +109,16 @@ test("the user's own server is used, and left as it was found", async () => {
   expect(result.log[0].replace(/notes_test_\w+$/, 'postgres')).toBe(url);
   expect({ passed, rows }).toEqual({ passed: 1, rows: [{ datname: 'postgres' }] });
 });
+
+test("the manual's database recipe passes", async () => {
+  const page = fs.readFileSync(path.join(EXAMPLE, '../docs/databases.md'), 'utf8');
+  const samples = Array.from(page.matchAll(/^```typescript\n\/\/ (\S+)\n([^]*?)^```/gm), ([, name, code]) => [
+    name,
+    code,
+  ]);
+  const files = {
+    ...Object.fromEntries(samples),
+    'embedded-server.ts': SOURCES['tests/support/embedded-server.ts'],
+  };
+  expect(await run(files, ['-i'], { folder: scratch(installed) })).toPass(1);
+});

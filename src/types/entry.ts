@@ -1,6 +1,5 @@
 // Playwright's and Vitest's form of `test.extend`.
 import type { FixtureContext } from './context';
-import type { Overlay } from './known-fixtures';
 import type { FixtureLock, InScope } from './fixture';
 import type { FixtureScope, TestResult } from './request';
 
@@ -93,15 +92,20 @@ type ValueOfEntry<Given> = Given extends AnyFunction
         ? (First | Second)[]
         : Given;
 
-/** The values that entries give. An override keeps the type of what it overrides. */
-export type ValuesOfEntries<Given, Own> = {
-  -readonly [Name in keyof Given]: Name extends keyof Own ? Own[Name] : ValueOfEntry<Given[Name]>;
+// It does not take the earlier values themselves: each link of a chain would then nest the one before.
+type NewValues<Given, Overridden> = {
+  -readonly [Name in keyof Given as Name extends Overridden ? never : Name]: ValueOfEntry<Given[Name]>;
 };
 
+/** The values that entries add to those of the names `Known`. An override keeps the type of what it overrides. */
+export type AddedBy<Given, Known> = NewValues<Given, Extract<keyof Given, Known>>;
+
 /** Entries whose types are to be inferred. `Siblings` is what is known of them before their functions are read. */
-export type InferredEntries<Own, Siblings> = {
-  [Name in keyof Siblings]: Entry<
-    Name extends keyof Own ? Own[Name] : unknown,
-    Overlay<Own, ValuesOfEntries<Siblings, Own>>
+export type InferredEntries<Own, Names extends string, Siblings> = {
+  [Name in Names]: NoInfer<
+    Entry<
+      Name extends keyof Own ? Own[Name] : unknown,
+      Own & AddedBy<Siblings, keyof Own> & Record<Names, unknown>
+    >
   >;
 };

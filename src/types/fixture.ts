@@ -1,6 +1,6 @@
 import type { PROVIDED, VALUE } from './brands';
 import type { FixtureContext } from './context';
-import type { FixtureKey, HandlesIn, Overlay } from './known-fixtures';
+import type { FixtureKey, HandlesIn } from './known-fixtures';
 import type { Mark } from './mark-list';
 import type { Ids, Resolved, Rows } from './param';
 import type { FixtureRequest, FixtureScope } from './request';
@@ -60,7 +60,7 @@ export interface FixtureOptions<
   /** Sets it up for every test that can see it, or for those whose marks match an expression. */
   autouse?: boolean | string;
   /** Runs every test that needs the fixture once for each of these. The value is `request.param`. */
-  params?: Rows<Row, Overlay<Local, HandlesIn<Use>>, Named>;
+  params?: Rows<Row, Local & HandlesIn<Use>, Named>;
   ids?: Ids<NoInfer<Resolved<Row>>>;
   /** The fixture's `request.options`, before marks and parameters change them. */
   defaults?: Defaults;

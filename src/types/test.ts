@@ -1,7 +1,7 @@
 import type { OWN } from './brands';
 import type { FixtureContext } from './context';
 import type { FixtureKey, HandlesIn, Overlay } from './known-fixtures';
-import type { Entries, InferredEntries, ValuesOfEntries } from './entry';
+import type { AddedBy, Entries, InferredEntries } from './entry';
 import type { AnyOptions, Fixture, FixtureOptions, InScope, Made } from './fixture';
 import type { MarkList, ProvidedBy } from './mark-list';
 import type { Resolved } from './param';
@@ -12,12 +12,19 @@ export type DoneCallback = (reason?: unknown) => void;
 
 type Title = string | number | { readonly name: string };
 
-/** A test or hook. A destructured first parameter asks for fixtures; a plain one is Jest's `done`. */
-export type TestBody<Local = unknown, Named = unknown> = (
+type Body<Context> = (
   this: Record<string, unknown>,
-  fixtures: FixtureContext<Local> & Named & DoneCallback,
+  fixtures: Context & DoneCallback,
   done: DoneCallback,
 ) => unknown;
+
+/** A test or hook. A destructured first parameter asks for fixtures; a plain one is Jest's `done`. */
+export type TestBody<Local = unknown, Named = unknown> = Body<FixtureContext<Local> & Named>;
+
+// Not FixtureContext<Overlay<...>>: to infer through that, the compiler pairs each of the names with every other.
+type Shadowed<Base, Top> = {
+  [Name in keyof Base as Name extends keyof Top ? never : Name]: Base[Name];
+} & Top;
 
 interface EachRow<Args extends readonly unknown[]> {
   (title: Title, fn: (...args: Args) => unknown, timeout?: number): void;
@@ -42,7 +49,7 @@ export interface DeclareTest<Own = unknown> {
   <const List extends MarkList, Named = unknown>(
     title: Title,
     marks: List,
-    fn: TestBody<Overlay<Own, ProvidedBy<List>>, Named>,
+    fn: Body<Shadowed<FixtureContext<Own>, ProvidedBy<List>> & Named>,
     timeout?: number,
   ): void;
   readonly each: Each;
@@ -58,19 +65,29 @@ interface MayBeFocused<Own> extends MayFail<Own> {
   readonly skip: MayFail<Own>;
 }
 
-/** A pattern adds no one name. */
+type Same<One, Other> =
+  (<T>() => T extends One ? 1 : 2) extends <T>() => T extends Other ? 1 : 2 ? true : false;
+
+/** A pattern adds no one name, and an override of the same type changes nothing. */
 type With<Own, Name, Value> = Name extends string
   ? string extends Name
     ? Own
-    : Overlay<Own, { [Key in Name]: Value }>
+    : Name extends keyof Own
+      ? Same<Own[Name], Value> extends true
+        ? Own
+        : Overlay<Own, Record<Name, Value>>
+      : Own & Record<Name, Value>
   : Own;
 
+/** One object for an intersection with a member for each fixture, which is slow to intersect again. */
+type Flat<Own> = { [Name in keyof Own]: Own[Name] };
+
 /** The type of `test.extend`. */
-export interface Extend<Own> {
+export interface Extend<Own, Seen = Flat<Own>> {
   /** Adds a fixture, from the arguments of `fixture`. */
   <const Name extends string | RegExp, Result, Named = unknown>(
     name: Name,
-    fn: (fixtures: FixtureContext<Own> & Named) => Result,
+    fn: (fixtures: FixtureContext<Seen> & Named) => Result,
   ): TestApi<With<Own, Name, Made<Result>>>;
   /** Adds a fixture, from the arguments of `fixture`. */
   <
@@ -84,9 +101,9 @@ export interface Extend<Own> {
     NamedByRows = unknown,
   >(
     name: Name,
-    options: FixtureOptions<Scope, Row, Defaults, Use, NamedByRows, Own>,
+    options: FixtureOptions<Scope, Row, Defaults, Use, NamedByRows, Seen>,
     fn: (
-      fixtures: FixtureContext<Overlay<Own, HandlesIn<Use>>, FixtureRequest<Resolved<Row>, Defaults>> & Named,
+      fixtures: FixtureContext<Seen, FixtureRequest<Resolved<Row>, Defaults>> & HandlesIn<Use> & Named,
     ) => Result,
   ): TestApi<With<Own, Name, InScope<Made<Result>, Scope>>>;
   /** Adds a fixture whose value is each of its `params` in turn. */
@@ -98,7 +115,7 @@ export interface Extend<Own> {
     Named = unknown,
   >(
     name: Name,
-    options: FixtureOptions<Scope, Row, AnyOptions, Use, Named, Own> & { params: unknown },
+    options: FixtureOptions<Scope, Row, AnyOptions, Use, Named, Seen> & { params: unknown },
   ): TestApi<With<Own, Name, InScope<Resolved<Row>, Scope>>>;
   /** Makes these fixtures visible and typed. Only what a test needs is set up. */
   <const Handles extends readonly Exclude<FixtureKey, string>[]>(
@@ -106,12 +123,15 @@ export interface Extend<Own> {
   ): TestApi<Overlay<Own, HandlesIn<Handles>>>;
   /** Adds fixtures in Playwright's and Vitest's form, with the types that are given. */
   <Added extends object = never, AddedForWorkers extends object = object>(
-    entries: NoInfer<[Added] extends [never] ? never : Entries<Overlay<Own, Added & AddedForWorkers>>>,
+    entries: NoInfer<[Added] extends [never] ? never : Entries<Overlay<Seen, Added & AddedForWorkers>>>,
   ): TestApi<Overlay<Own, Added & AddedForWorkers>>;
   /** Adds fixtures in Playwright's and Vitest's form. One that calls `use` is typed by that parameter's annotation. */
-  <Given extends InferredEntries<Own, Siblings>, Siblings>(
-    entries: Given & { [Name in keyof Siblings]: Siblings[Name] },
-  ): TestApi<Overlay<Own, ValuesOfEntries<Given, Own>>>;
+  <Given, Siblings, Names extends string>(
+    // Nothing fits the second member, which only infers. In one intersection, TypeScript 5.4 would type no function.
+    entries:
+      | InferredEntries<Seen, Names, Siblings>
+      | (Given & { [Name in keyof Siblings]: Siblings[Name] } & { [OWN]: never }),
+  ): TestApi<Own & AddedBy<Given, keyof Own>>;
 }
 
 /** The type of {@link test}. `Own` is the values of the fixtures that `extend` has added. */

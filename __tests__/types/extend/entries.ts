@@ -54,6 +54,13 @@ test.extend({
   typeOf(db).is<Db>();
 });
 
+base.extend({
+  first: async ({}, use: Use<number>) => use(1),
+  second: [async ({ first, tmpPath }, use: Use<string>) => use(tmpPath + String(first)), { auto: true }],
+})('functions alone', ({ first, second }) =>
+  typeOf([first, second] as const).is<readonly [number, string]>(),
+);
+
 // @ts-expect-error -- no such fixture
 base.extend<{ n: number }>({ m: 1 });
 // @ts-expect-error -- the wrong value
