@@ -1,4 +1,5 @@
 const fs = require('node:fs');
+const { runProject } = require('../../dist/testing');
 const { run, scratch } = require('../support/project');
 const { describeScenarios, gives } = require('../support/scenarios');
 
@@ -131,4 +132,18 @@ test('runProject works from a test that runs under the preset', async () => {
     expect([exitCode, outcomes]).toEqual([1, { 'inner [1]': 'passed', 'inner [2]': 'failed' }]);
   }, 60000);`;
   expect(await run(source, [], { env: { FIXTURE_MARKS: 'fast' } })).toPass(1);
+});
+
+test.each([
+  [['a.test.js'], 'takes the texts of files'],
+  [[{ 'package.json': {} }], 'The file "package.json" must be a string'],
+  [[{}, { cli: true }], 'come second, as an array of strings'],
+  [[{}, [], { timeout: 0 }], 'timeout must be a positive number'],
+])('runProject refuses %j', (args, message) => expect(runProject(...args)).rejects.toThrow(message));
+
+test('runProject names an option that it does not know', async () => {
+  const warn = jest.spyOn(console, 'warn').mockImplementation(() => {});
+  await expect(runProject({ '../outside': '' }, [], { timeuot: 1 })).rejects.toThrow('outside the project');
+  expect(warn.mock.calls).toEqual([[expect.stringContaining('Did you mean "timeout"')]]);
+  warn.mockRestore();
 });

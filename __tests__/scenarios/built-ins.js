@@ -247,6 +247,12 @@ module.exports = {
     });`,
   ),
 
+  'an option that a built-in does not know is reported': gives(
+    `test('t', mark.clock({ nwo: 1000 }), ({ clock }) => {});`,
+    { t: 'passed' },
+    ({ stderr }) => expect(stderr).toMatch(/"clock" was given an option that it does not know.*"nwo"/),
+  ),
+
   'clock has every method that its type declares': passes(
     `test('t', ({ clock }) => {
       const types = require('fs').readFileSync(require.resolve('fixture-preset/package.json').replace('package.json', 'dist/types/built-ins.d.ts'), 'utf8');

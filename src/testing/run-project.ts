@@ -5,6 +5,7 @@ import path from 'node:path';
 import { clearTimeout, setTimeout } from 'node:timers';
 import { stripVTControlCharacters } from 'node:util';
 import { removeFolder } from '../builtins/run-folder';
+import { checkArguments } from './check-arguments';
 import { findPackage, writeProject } from './project-folder';
 
 /** The options of {@link runProject}. */
@@ -132,6 +133,7 @@ export async function runProject(
   args: readonly string[] = [],
   options: ProjectOptions = {},
 ): Promise<ProjectRun> {
+  checkArguments(files, args, options);
   const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'fixture-project-')));
   try {
     const given = path.resolve(options.folder ?? path.join(scratch, 'project'));
