@@ -6,12 +6,12 @@ const { randomSuites } = require('./random-suites');
 
 const ENVIRONMENT = `module.exports = class extends require('jest-environment-node').default {
   constructor(config, context) { super(config, context); this.file = require('path').basename(context.testPath); }
-  async handleTestEvent({ name, test, hook, describeBlock, testName, blockName, hookType, error }, state) {
+  handleTestEvent({ name, test, hook, describeBlock, testName, blockName, hookType, error }, state) {
     const subject = test?.name ?? describeBlock?.name ?? testName ?? blockName;
     const details = [test?.mode, test?.status, test?.errors.length, test?.invocations, hook?.type ?? hookType, error?.message];
     log([this.file, subject, name, ...details, state.testNamePattern].join(' ').split('\\n')[0]);
     const has = (tag, at) => name === at && test.name.includes(tag);
-    if (has('#skip', 'test_start')) { await null; test.mode = 'skip'; }
+    if (has('#skip', 'test_start')) test.mode = 'skip';
     if (has('#run', 'test_start') && test.mode === 'skip') test.mode = undefined;
     if (has('#rename', 'test_start')) test.name += '!';
     if (has('#forgive', 'test_done')) test.errors = [];
@@ -42,13 +42,6 @@ const isComparable = (line) => !/^\s+at /.test(line) || /\.test\.js:|\/dist\/(?!
 /** A printed promise shows the bookkeeping of async hooks. */
 const isBookkeeping = (line) => /Symbol\((\w*async_id_symbol|kResourceStore)\)/.test(line);
 
-/** Jest does not fix the order between concurrent tests, so each has a list of its own. */
-function byTest(lines) {
-  const lists = {};
-  for (const line of lines) (lists[/concurrent\d+/.exec(line)?.[0] ?? 'serial'] ??= []).push(line);
-  return lists;
-}
-
 async function observe(run, folder, files, args, config) {
   const { stdout, output, exitCode, log } = await run(
     {
@@ -76,7 +69,7 @@ async function observe(run, folder, files, args, config) {
   const observed = { whole: { exitCode, totals, snapshots: [snapshot.added, snapshot.unmatched] } };
   for (const { name: file, status, message, assertionResults } of testResults) {
     const name = path.basename(file);
-    const logOf = (prefix) => byTest(log.filter((line) => line.startsWith(prefix)));
+    const logOf = (prefix) => log.filter((line) => line.startsWith(prefix));
     const snapshots = path.join(path.dirname(file), '__snapshots__', `${name}.snap`);
     observed[path.relative(folder, file)] = {
       status,

@@ -25,18 +25,37 @@ export function inTurn(handlers: readonly Handler[]): Handler {
   return (event, state) => from(0, event, state);
 }
 
-/**
- * For each event, Jest 30 awaits each of its seven handlers and reads its state anew from the sandbox's slow
- * global. Joining them keeps their order and saves about as much as three fixtures cost. Call it before the
- * user's code can have added a handler, which it may want to remove again.
- */
-export function joinJestHandlers(global: object): void {
-  const handlers = Reflect.get(global, Symbol.for('EVENT_HANDLERS')) as Handler[] | undefined;
-  if (Array.isArray(handlers)) handlers.push(inTurn(handlers.splice(0)));
-}
+/** The list of handlers that Jest 30 keeps on a sandbox's global. Without one, this does nothing. */
+export class JestHandlers {
+  readonly #list: Handler[];
+  readonly #first: number;
 
-/** Whether the user's code has called `addEventHandler` of Jest 30 since the handlers were joined. */
-export function hasLaterHandlers(global: object): boolean {
-  const handlers: unknown = Reflect.get(global, Symbol.for('EVENT_HANDLERS'));
-  return Array.isArray(handlers) && handlers.length > 1;
+  /** Before the user's code can have added a handler, which it may want to remove again. */
+  constructor(global: object) {
+    const list: unknown = Reflect.get(global, Symbol.for('EVENT_HANDLERS'));
+    this.#list = Array.isArray(list) ? (list as Handler[]) : [];
+    this.#first = this.#list.length;
+  }
+
+  /** Whether the user's code has called `addEventHandler`. */
+  get hasLater(): boolean {
+    return this.#list.length > this.#first;
+  }
+
+  /**
+   * For each event, Jest awaits each of its seven handlers and reads its state anew from the sandbox's slow
+   * global. Joining them keeps their order and saves about as much as three fixtures cost.
+   */
+  joinAll(): void {
+    this.#join(this.#first);
+  }
+
+  /** Makes up for the `await` of this package's handler, so that concurrent tests interleave as without it. */
+  makeRoom(): void {
+    this.#join(2);
+  }
+
+  #join(count: number): void {
+    if (this.#first >= 2) this.#list.splice(0, count, inTurn(this.#list.slice(0, count)));
+  }
 }
