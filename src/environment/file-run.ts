@@ -1,11 +1,12 @@
 import { setImmediate as nextTick } from 'node:timers/promises';
 import type { Circus } from '@jest/types';
+import { isEngineError } from '../container/failure';
 import { combine } from '../definitions/context-manager';
 import { dropOwnFrames } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import { isThenable, perform } from '../definitions/work';
 import { keepFromBeingSkipped } from '../internals/circus';
-import { hasLaterHandlers, joinJestHandlers } from '../internals/handlers';
+import { JestHandlers } from '../internals/handlers';
 import type { FileResult } from '../internals/jest-types';
 import { ResetHook } from '../internals/reset-hook';
 import { takeUnownedRejections } from '../internals/stray-errors';
@@ -34,6 +35,7 @@ import { loadFile } from './load-file';
 import { dropFromResult } from './own-frames';
 import { createSuiteHost } from './suite-host';
 import { type Entry, Tree } from './tree';
+import { entriesOf } from './waiting-tests';
 
 interface Started {
   readonly state: Circus.State;
@@ -51,6 +53,7 @@ export class FileRun {
   readonly #blockEnds: (() => void)[] = [];
   #stopWatching: (() => void) | undefined;
   #resetHook: ResetHook | undefined;
+  #handlers: JestHandlers | undefined;
   #events: TestEvents | undefined;
 
   /** `isWatched`: whether the environment follows Jest's events itself. */
@@ -139,7 +142,7 @@ export class FileRun {
       throw unsupportedJest('jest-circus no longer sends its "setup" event to the environment');
     const { environment, config } = this.setting;
     this.#resetHook = new ResetHook(this.#started.state.rootDescribeBlock, config);
-    joinJestHandlers(environment.global);
+    this.#handlers = new JestHandlers(environment.global);
   }
 
   /** Takes the place of loading the test file. */
@@ -169,14 +172,19 @@ export class FileRun {
 
   /** Works out the cases, and puts them into Jest's tree. */
   async #collect(): Promise<void> {
-    const { globalConfig, environment, runtime, worker } = this.setting;
+    const { globalConfig, runtime, worker } = this.setting;
     const { state, tree, expectState } = this.#started as Started;
     const { suite } = this;
     const { flags } = suite.settings;
 
-    const reset = this.#resetHook?.bringForward(this.isWatched || hasLaterHandlers(environment.global), () =>
+    // The short cuts save turns of the event queue, by which concurrent tests would interleave otherwise.
+    const mayRace = [...entriesOf(state.rootDescribeBlock)].some(({ concurrent }) => concurrent);
+    const isObserved = mayRace || this.isWatched || this.#handlers?.hasLater === true;
+    const reset = this.#resetHook?.bringForward(isObserved, () =>
       Boolean(tree.caseOf(state.currentlyRunningTest as Entry)?.graph.steps.length),
     );
+    if (!mayRace) this.#handlers?.joinAll();
+    else if (!this.isWatched) this.#handlers?.makeRoom();
     const hooks = new JestHooks(suite, tree);
     const listsOnly = flags.view === 'options' || flags.view === 'fixtures';
     const tests = tree
@@ -238,7 +246,8 @@ export class FileRun {
 
   finish(result: FileResult): FileResult {
     dropFromResult(result, this.setting.config.rootDir);
-    if (result.testExecError) keepFromBeingSkipped(result);
+    const isOurs = this.suite.hasFixtures || this.#started?.state.unhandledErrors.some(isEngineError);
+    if (result.testExecError && isOurs) keepFromBeingSkipped(result);
     this.setting.worker.review(result, this.setting.runtime);
     const report = this.#takeReport();
     if (this.setting.worker.hasRunner) result.fixturePreset = report;
