@@ -59,7 +59,8 @@ export class Supervisor {
     const projects = new Map(files.map(({ context }) => [context.config.id, context]));
     this.#coordinator = new Coordinator(run, globalConfig, projects, changes, settings.flags.trace === true);
     if (inBand) this.#coordinator.hostInBand(() => this.#watchSignals());
-    else this.#watchSignals();
+    // A report is written after a signal too.
+    if (!inBand || settings.flags.report) this.#watchSignals();
     this.#held = new HeldResults(globalConfig);
     const { marks, keywords, flags } = settings;
     if (!(marks ?? keywords ?? flags.view ?? flags.rerun ?? globalConfig.testNamePattern))
