@@ -1,7 +1,9 @@
 const js = require('@eslint/js');
 const { defineConfig } = require('eslint/config');
+const jest = require('eslint-plugin-jest');
 const globals = require('globals');
 const tseslint = require('typescript-eslint');
+const fixtures = require('./dist/eslint-plugin');
 
 const ENGINE = ['definitions', 'planning', 'container', 'lifecycle', 'builtins'];
 const EVERY_PROCESS = [...ENGINE, 'internals', 'ipc'];
@@ -53,6 +55,10 @@ module.exports = defineConfig(
     rules: {
       '@typescript-eslint/no-empty-object-type': ['error', { allowInterfaces: 'with-single-extends' }],
     },
+  },
+  {
+    files: ['example-project/tests/**/*.ts'],
+    extends: [jest.configs['flat/recommended'], fixtures.configs.recommended],
   },
   {
     files: ['src/**/*.ts'],
