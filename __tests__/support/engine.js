@@ -1,6 +1,6 @@
 // Drives the engine as an adapter would, with no Jest behind it.
 const fc = require('fast-check');
-const { createFixture } = require('../../dist/definitions/fixture');
+const { createDefinition, createFixture } = require('../../dist/definitions/fixture');
 const { toMarks } = require('../../dist/definitions/mark');
 const { createParam } = require('../../dist/definitions/param');
 const { readNames } = require('../../dist/definitions/signature');
@@ -11,6 +11,7 @@ const { collect } = require('../../dist/lifecycle/collect');
 const { Registry } = require('../../dist/lifecycle/registry');
 const { readSettings } = require('../../dist/lifecycle/settings');
 const { Suite } = require('../../dist/lifecycle/suite');
+const { TestView } = require('../../dist/lifecycle/views');
 const { Level } = require('../../dist/planning/level');
 const { createMarkFactory } = require('../../dist/planning/mark-rules');
 const { regroup } = require('../../dist/planning/order');
@@ -18,10 +19,16 @@ const { regroup } = require('../../dist/planning/order');
 fc.configureGlobal({ seed: 20261220, numRuns: 200 });
 
 const LIMIT = 60_000;
+const SUBTESTS = createDefinition(
+  'subtests',
+  {},
+  ({ request }) => TestView.subtestsOf(request.node),
+  Site.builtIn,
+);
 
 function createEngine() {
   const settings = readSettings(undefined, {});
-  const registry = new Registry(settings, []);
+  const registry = new Registry(settings, [SUBTESTS]);
   const file = new Level('file', '/file', registry.builtIns);
   const fileErrors = [];
   const host = {

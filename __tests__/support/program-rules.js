@@ -73,7 +73,7 @@ const RULES = {
   'every planted error is reported'({ program, watched: { planted }, reported }) {
     const mayExcuse = program.tests.some(({ attempts }) => attempts === 'xfail');
     const due = [...planted.inexcusable, ...(mayExcuse ? [] : planted.excusable)];
-    const unplanned = reported.match(/(?:Type|Range|Timeout)Error.*/g) ?? [];
+    const unplanned = reported.match(/(?:Type|Range|Timeout|Usage)Error.*/g) ?? [];
     return [...due.filter((text) => !reported.includes(text)), ...unplanned];
   },
 

@@ -86,7 +86,10 @@ function defineFixture({ fixture }, watch, { widths }, at, spec, place) {
     await pause(spec.ticks);
     if (spec.up === 'throws') watch.plant('excusable', `the set-up of ${label}`);
     watch.checkUp(parents, label);
-    const node = spec.readsNode && [request.node.title, request.node.closestMark('tag')?.args];
+    const node = spec.readsNode && [
+      scope !== 'module' && request.node.title,
+      request.node.closestMark('tag')?.args,
+    ];
     const value = Object.assign(new (class Value {})(), {
       label,
       text: `${label}${JSON.stringify([request.param, request.options, node])}(${parents.map(textOf)})`,
