@@ -251,6 +251,26 @@ test('watch mode sees a changed file, and a new one that changes a resolution', 
   expect(fs.readFileSync(logFile, 'utf8')).toMatch(/^first other shadow /);
 });
 
+test("a reporter gets Jest's own result of a file with many tests, passing or not", async () => {
+  const many = `describe('block', () => { for (let at = 0; at < 120; at++) test('t' + at, () => expect(at).toBeLessThan(LIMIT)); });`;
+  const files = {
+    'reporter.js': `const isLocal = (value) => Object(value) !== value || (value instanceof Object && Object.values(value).every(isLocal));
+      module.exports = class {
+        onTestResult(_, result) {
+          const { value } = Object.getOwnPropertyDescriptor(result, 'testResults');
+          const tests = value.map((it) => [it.ancestorTitles, it.fullName, it.status, it.numPassingAsserts, it.failureDetails.length]);
+          log(JSON.stringify([isLocal(value), tests]));
+        }
+      };`,
+    'fails.test.js': many.replace('LIMIT', 119),
+    'passes.test.js': many.replace('LIMIT', 120),
+  };
+  const args = ['--reporters=./reporter.js'];
+  const [ours, plain] = [await runInOrder(files, { args }), await runInOrder(files, { args, isPlain: true })];
+  expect(plain.log.map((line) => line.slice(0, 6))).toEqual(['[true,', '[true,']);
+  expect(ours.log).toEqual(plain.log);
+});
+
 test('moduleCache: false leaves all loading to Jest', async () => {
   const result = await runInOrder(USES_COUNTED, { config: settings({ moduleCache: false }) });
   expect(result).toPass(3);

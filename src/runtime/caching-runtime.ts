@@ -5,6 +5,7 @@ import { loadFromJest } from '../internals/installed';
 import type { ProjectConfig, Runtime } from '../internals/jest-types';
 import { trimLoader } from '../internals/loader-overheads';
 import { findCompiler } from '../internals/module-compiler';
+import { withQuickResults } from '../internals/result-copy';
 import { areKnownArguments, projectOf, type RuntimeArguments } from '../internals/runtime-parts';
 import { isInspected, wantsCaches } from './cache-switch';
 import { codeCache } from './code-cache';
@@ -71,11 +72,10 @@ function around(Base: RuntimeClass): CachingClass {
     }
 
     override requireInternalModule(from: string, name?: string): unknown {
-      return (
-        this.circusStorages.moduleFor(from, name) ??
-        (this.#isCaching ? frameworkLibrary(from, name) : undefined) ??
-        super.requireInternalModule(from, name)
-      );
+      const standIn = this.circusStorages.moduleFor(from, name);
+      if (standIn || !this.#isCaching) return standIn ?? super.requireInternalModule(from, name);
+      if (name === undefined) return withQuickResults(from, super.requireInternalModule(from));
+      return frameworkLibrary(from, name) ?? super.requireInternalModule(from, name);
     }
 
     override teardown(): void {
