@@ -74,6 +74,21 @@ describe('a worker fixture', () => {
         'a.test.js': `test('t', async ({ request }) => { expect.assertions(1); await request.get('checked'); expect(2).toBe(2); });`,
       },
     ],
+    'keeps its spies from file to file': [
+      {
+        'clock.js': `exports.now = () => 'real';`,
+        'conftest.js': `fixture('frozen', { scope: 'worker' }, () => jest.spyOn(require('./clock'), 'now').mockReturnValue('fake'));`,
+        ...copies(2, `test('t', ({ frozen }) => expect(require('./clock').now()).toBe('fake'));`),
+      },
+    ],
+    'is named in a warning if a file mocks a module that it has': [
+      {
+        'mail.js': `exports.send = () => 'real';`,
+        'conftest.js': `const mail = require('./mail');\nfixture('mailer', { scope: 'worker' }, () => mail.send());`,
+        'a.test.js': `jest.mock('./mail'); test('t', ({ mailer }) => {});`,
+      },
+      ({ stderr }) => expect(stderr).toMatch(/mocks \S+mail\.js, but the worker fixture "mailer"/),
+    ],
     'can load a module and log in its teardown': [
       {
         'late.js': `module.exports = 'loaded in a teardown';`,
@@ -103,7 +118,7 @@ describe('what a file leaves running', () => {
     leaving(late, next),
     ({ whole, folder }) => {
       const messages = whole.report.testResults.filter(({ message }) =>
-        message.includes(`${folder}/a.test.js, which`),
+        message.includes(`${folder}/a.test.js, which had`),
       );
       expect(messages).toEqual([
         expect.objectContaining({ status: 'failed', message: expect.stringContaining(text) }),
@@ -179,6 +194,18 @@ describe('the shared sandbox', () => {
       'resource down',
       'environment down',
     ]);
+  });
+
+  test('goes down with its fixtures in a worker that nears its memory limit', async () => {
+    const files = copies(2, `test('t', ({ resource }) => {});`);
+    const result = await runShared(
+      { ...PROJECT, ...files },
+      ['-w1', '--workerIdleMemoryLimit=2MB'],
+      WITH_ENVIRONMENT,
+    );
+    expect(result).toPass(2);
+    const life = ['environment up', expect.stringMatching(/^pid/), 'resource down', 'environment down'];
+    expect(result.log).toEqual([...life, ...life]);
   });
 
   test('fails the run if its environment throws in teardown', async () => {
@@ -273,6 +300,19 @@ describe('what cannot share runs isolated, and the run says so once', () => {
     expect(
       occurrences(result.stderr, 'a.test.mjs and 1 more will run isolated, since native ES modules'),
     ).toBe(1);
+  });
+
+  test('a Jest that keeps mock functions in another way', async () => {
+    const environment = `module.exports = class extends require('jest-environment-node').default {
+      constructor(...args) { super(...args); this.moduleMocker._mockConfigRegistry = new Map(); }
+    };`;
+    const result = await runShared(
+      { 'environment.js': environment, ...copies(2, FRESH) },
+      ['-i'],
+      WITH_ENVIRONMENT,
+    );
+    expect(result).toPass(2);
+    expect(result.stderr.match(/each file ran isolated, since in Jest \d+\.\d+/g)).toHaveLength(1);
   });
 
   test('a project with another runner', async () => {

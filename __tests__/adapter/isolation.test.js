@@ -261,6 +261,15 @@ describe('what a module declares as it loads', () => {
         ['4 9', '4 9', 'true'],
       ),
 
+      "is reported at the module's line, and not at the import": [
+        {
+          'stuck.js': `\nbeforeEach(() => new Promise(() => {}), 1);`,
+          ...twice(`require('./stuck'); ${EMPTY}`),
+        },
+        ({ failures }) =>
+          expect(failures['b.test.js']).toMatch(/Exceeded timeout of 1 ms[^]*> 2 \| beforeEach/),
+      ],
+
       'includes serializers': [
         {
           'print.js': `expect.addSnapshotSerializer({ test: (value) => value === 8, serialize: () => 'eight' });`,

@@ -92,16 +92,21 @@ async function loadConftests(sandbox: SharedSandbox, setting: FileSetting, addre
 async function borrow(key: string, setting: FileSetting, address: Address): Promise<Home | undefined> {
   const { globalConfig, config, path, runtime, worker } = setting;
   const sandboxes = SharedSandboxes.of(worker, path);
-  const sandbox = await sandboxes.obtain(key, { globalConfig, config, path, ...materialsIn(runtime) }, true);
   const turn = newTurn(path);
   try {
+    const sandbox = await sandboxes.obtain(
+      key,
+      { globalConfig, config, path, ...materialsIn(runtime) },
+      true,
+    );
     await sandbox.lend(turn, () => loadConftests(sandbox, setting, address));
+    return turn.refusal ? undefined : homeIn(sandbox, address, config.rootDir);
   } catch (error) {
-    if (!turn.refusal) throw error;
+    if (turn.refusal ?? sandboxes.givesUpOn(error)) return undefined;
+    throw error;
   } finally {
-    if (!sandbox.isUsable) await sandboxes.discard(key);
+    if (!sandboxes.find(key)?.isUsable) await sandboxes.discard(key);
   }
-  return turn.refusal ? undefined : homeIn(sandbox, address, config.rootDir);
 }
 
 /** Nothing, if the fixture must live in a sandbox apart, as it does with isolation. */
@@ -113,7 +118,7 @@ export function* findHome(setting: FileSetting, address: Address): Work<Home | u
   keys.set(sandboxes, known);
   if (!known.has(fixture)) known.set(fixture, findKey(address, config));
   const key = known.get(fixture);
-  if (!key) return undefined;
+  if (!key || sandboxes.isImpossible) return undefined;
 
   const sandbox = sandboxes.find(key);
   if (sandbox?.environment === environment) return homeIn(sandbox, address, config.rootDir);

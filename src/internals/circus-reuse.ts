@@ -4,10 +4,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { types } from 'node:util';
 import type { Circus } from '@jest/types';
+import { CannotShare } from './cannot-share';
 import { type Handler, inTurn } from './handlers';
 import { resolveFromJest } from './installed';
 import type { Environment, Runtime } from './jest-types';
-import { unsupportedJest } from './unsupported';
 
 type Members = Record<PropertyKey, unknown>;
 
@@ -67,7 +67,7 @@ export class ReusedCircus {
     const handlers = diverted ?? this.#global[HANDLERS];
     const state = stateKey && (this.#global[stateKey] as Partial<Circus.State> | undefined);
     if (!stateKey || state?.hasStarted !== false || !Array.isArray(handlers))
-      throw unsupportedJest('jest-circus keeps its state in another way, so files cannot share a sandbox');
+      throw new CannotShare('jest-circus keeps its state in another way');
     this.#stateKey = stateKey;
     this.#pristine = copyOf(state);
     this.#handlers = handlers as Handler[];

@@ -1,8 +1,8 @@
 // Modules hold on to the `console` of their sandbox, and Jest makes one for each file.
+import { CannotShare } from './cannot-share';
 import type { GlobalConfig, ProjectConfig } from './jest-types';
 import { hasMethod } from './runtime-parts';
 import { loadFromRunner } from './start-sandbox';
-import { unsupportedJest } from './unsupported';
 
 type Log = (type: string, message: string) => void;
 
@@ -26,7 +26,7 @@ export class ReusedConsole {
     >;
     const Kind = kinds[silent ? 'NullConsole' : verbose ? 'CustomConsole' : 'BufferedConsole'];
     if (!Kind || !hasMethod(Kind.prototype, '_log', 2))
-      throw unsupportedJest('its console writes in another way, so files cannot share a sandbox');
+      throw new CannotShare('the console writes in another way');
     this.console = this.#shared = new Kind(process.stderr, process.stderr);
     Object.defineProperty(this.console, '_groupDepth', {
       get: () => this.#current._groupDepth,

@@ -1,10 +1,10 @@
 // The one `expect` of a sandbox that files share.
 import { createRequire } from 'node:module';
+import { CannotShare } from './cannot-share';
 import { noAssertions, type State, takeSuppressedErrors } from './expect-state';
 import { resolveFromJest } from './installed';
 import type { Runtime } from './jest-types';
 import type { LoadingModule } from './mock-reuse';
-import { unsupportedJest } from './unsupported';
 
 type Members = Record<string, unknown>;
 
@@ -37,9 +37,7 @@ export class ReusedExpect {
     this.#expect = expect;
     this.#serializers = snapshots.getSerializers as () => unknown[];
     if (!Array.isArray(holder?.customEqualityTesters) || this.#serializers() !== this.#serializers())
-      throw unsupportedJest(
-        'its expect keeps what is added to it in another way, so files cannot share a sandbox',
-      );
+      throw new CannotShare('expect keeps what is added to it in another way');
     this.#holder = holder;
     this.#first = { serializers: [...this.#serializers()], testers: [...holder.customEqualityTesters] };
 

@@ -1,7 +1,7 @@
 // Mock functions, spies and fake timers in a sandbox that outlives the file which made them.
+import { CannotShare } from './cannot-share';
 import type { Environment } from './jest-types';
 import { hasMethod } from './runtime-parts';
-import { unsupportedJest } from './unsupported';
 
 type Method = (...args: unknown[]) => unknown;
 type MockConfig = Record<string, unknown>;
@@ -62,7 +62,7 @@ export class ReusedMocks {
     const mocker = this.#parts.moduleMocker;
     const isKnown = mocker._spyState instanceof Set && mocker._mockConfigRegistry instanceof WeakMap;
     if (!isKnown || !hasMethod(mocker, '_makeComponent', 2))
-      throw unsupportedJest('it keeps mock functions in another way, so files cannot share a sandbox');
+      throw new CannotShare('mock functions are kept in another way');
     this.#timers = FAKED.map((name) => [name, this.#global[name]] as const);
 
     const make = mocker._makeComponent.bind(mocker);

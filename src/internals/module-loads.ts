@@ -1,8 +1,8 @@
 // Which module each `require` of a sandbox reaches, and the `jest` objects that its modules get. Jest tells
 // neither, and keeps both in other places from 30.5 on.
+import { CannotShare } from './cannot-share';
 import type { Runtime } from './jest-types';
 import { hasMethod } from './runtime-parts';
-import { unsupportedJest } from './unsupported';
 
 type Members = Record<string, unknown>;
 type Require = (
@@ -42,7 +42,7 @@ export class ModuleLoads {
       ? [this.#runtime, '_createJestObjectFor']
       : [partOf(runtime, 'jestGlobals'), 'buildJestObject'];
     if (!(registry instanceof Map) || !hasMethod(maker, make, 1))
-      throw unsupportedJest('its runtime keeps modules in another way, so files cannot share a sandbox');
+      throw new CannotShare('the runtime keeps modules in another way');
     this.#registry = registry as Map<string, unknown>;
     this.#watchRequire();
 

@@ -1,9 +1,9 @@
 // What jest-runner does for each file, done once for the files that share a sandbox.
 import { createRequire } from 'node:module';
+import { CannotShare } from './cannot-share';
 import { loadFromJest, resolveFromJest } from './installed';
 import type { Environment, GlobalConfig, ProjectConfig, Runtime } from './jest-types';
 import type { StandInRuntime } from './stand-ins';
-import { unsupportedJest } from './unsupported';
 
 type Constructor<T> = new (...args: unknown[]) => T;
 
@@ -11,6 +11,7 @@ export interface CountingRuntime extends Runtime {
   collectV8Coverage(): Promise<void>;
   stopCollectingV8Coverage(): Promise<void>;
   getAllV8CoverageInfoCopy(): unknown;
+  getAllCoverageInfoCopy(): unknown;
 }
 
 /** What it takes to make a sandbox. */
@@ -46,8 +47,7 @@ export function materialsIn(runtime: object): Pick<Materials, 'resolver' | 'cove
     { resolver?: unknown } | undefined
   >;
   const resolver = _resolver ?? _resolution?.resolver;
-  if (!resolver || !_coverageOptions)
-    throw unsupportedJest('its runtime keeps the resolver in another way, so files cannot share a sandbox');
+  if (!resolver || !_coverageOptions) throw new CannotShare('the runtime keeps the resolver in another way');
   return { resolver, coverageOptions: _coverageOptions };
 }
 
@@ -96,4 +96,21 @@ export function adoptChanges({ environment, runtime }: SandboxParts, { standIn, 
   }
   const { process } = environment.global as { process?: { exit?: unknown } };
   if (process?.exit && exit) process.exit = exit;
+}
+
+/** Has V8 count what `run` runs, if it is the provider of coverage. */
+export async function countingV8<T>(
+  runtime: CountingRuntime,
+  file: Prepared,
+  run: () => Promise<T>,
+): Promise<T> {
+  const { collectCoverage, coverageProvider } = file.globalConfig;
+  if (!collectCoverage || coverageProvider !== 'v8') return run();
+  await runtime.collectV8Coverage();
+  try {
+    return await run();
+  } finally {
+    await runtime.stopCollectingV8Coverage();
+    file.standIn.v8Coverage = runtime.getAllV8CoverageInfoCopy();
+  }
 }

@@ -15,6 +15,7 @@ import { MOCKING_CALLS, RELOADING_CALLS } from '../internals/registry-calls';
 import { addSourceMaps } from '../internals/stand-ins';
 import {
   adoptChanges,
+  countingV8,
   type CountingRuntime,
   loadSetupFiles,
   makeSandbox,
@@ -24,6 +25,7 @@ import {
 } from '../internals/start-sandbox';
 import { installedIn } from '../runtime/install-api';
 import { stackMapper } from '../runtime/source-maps';
+import { DeclarationPlaces } from './declaration-places';
 import { KeptGlobals } from './kept-globals';
 import { endedTurn, type Turn } from './file-turns';
 import { ModuleEffects } from './module-effects';
@@ -55,6 +57,7 @@ export class SharedSandbox {
   /** The files that have had their turn. */
   readonly history: string[] = [];
   readonly #effects: ModuleEffects;
+  readonly #places = new DeclarationPlaces();
   readonly #loads: ModuleLoads;
   readonly #mocks: ReusedMocks;
   readonly #globals: KeptGlobals;
@@ -66,12 +69,10 @@ export class SharedSandbox {
   /** The module that the file's loading has last begun with. */
   #entry: string | undefined;
 
-  /** With `isPrivate` it serves one file, which may do as it likes. */
   private constructor(
     private readonly parts: SandboxParts,
     private readonly console: ReusedConsole,
     private readonly config: ProjectConfig,
-    private readonly isPrivate: boolean,
   ) {
     const { environment, runtime } = parts;
     this.environment = environment;
@@ -92,14 +93,15 @@ export class SharedSandbox {
     this.#dropSourceMaps = addSourceMaps(runtime);
   }
 
-  static async make(materials: Materials, isPrivate: boolean): Promise<SharedSandbox> {
+  static async make(materials: Materials): Promise<SharedSandbox> {
     const console = new ReusedConsole(materials.globalConfig, materials.config);
-    return new SharedSandbox(
-      await makeSandbox(materials, console.console),
-      console,
-      materials.config,
-      isPrivate,
-    );
+    const parts = await makeSandbox(materials, console.console);
+    try {
+      return new SharedSandbox(parts, console, materials.config);
+    } catch (error) {
+      await parts.environment.teardown();
+      throw error;
+    }
   }
 
   /** False if its setup files or its environment have thrown. */
@@ -114,9 +116,6 @@ export class SharedSandbox {
     run: () => Promise<T>,
     report: (error: unknown) => void,
   ): Promise<T> {
-    const { runtime } = this;
-    const { collectCoverage, coverageProvider } = file.globalConfig;
-    const usesV8 = collectCoverage && coverageProvider === 'v8';
     if (!this.#hasServed) {
       Reflect.deleteProperty(this.environment.global.Error, 'prepareStackTrace');
       adoptChanges(this.parts, file);
@@ -124,16 +123,11 @@ export class SharedSandbox {
     this.#hasServed = true;
     this.#jest?.expect.takeFailures().forEach(report);
     this.console.writeTo(file.console);
-    if (usesV8) await runtime.collectV8Coverage();
     try {
-      return await this.#during(turn, false, run);
+      return await countingV8(this.runtime, file, () => this.#during(turn, false, run));
     } finally {
       this.console.writeToStderr();
       this.#jest?.expect.takeFailures().forEach(report);
-      if (usesV8) {
-        await runtime.stopCollectingV8Coverage();
-        file.standIn.v8Coverage = runtime.getAllV8CoverageInfoCopy();
-      }
     }
   }
 
@@ -149,7 +143,9 @@ export class SharedSandbox {
     this.#effects.nextFile(turn.path);
     this.#loads.forget(turn.path);
     this.#loads.setMain(turn.path);
-    const stopRecording = setRecorder(this.#effects.repeatable);
+    const stopRecording = setRecorder((declare) =>
+      this.#effects.isLoading ? this.#effects.repeatable(this.#places.keeping(declare)) : declare(),
+    );
     let closeCircus = this.#jest?.circus.open(isAside);
     try {
       await loadSetupFiles(this.runtime, this.config, !this.#jest);
@@ -186,10 +182,13 @@ export class SharedSandbox {
     return circus;
   }
 
-  #handle({ name }: Circus.Event): void {
+  #handle(event: Circus.Event): void {
+    const { name } = event;
     const turn = this.#turn;
     if (!turn) return;
-    if (name === 'setup') {
+    if (name === 'add_hook' || name === 'add_test' || name === 'start_describe_definition') {
+      this.#places.correct(event.asyncError as Error);
+    } else if (name === 'setup') {
       this.#globals.restoreExpect();
       const installed = installedIn(this.environment);
       if (installed) installed.registry.onDeclare ??= (again): void => this.#effects.record(again);
@@ -221,7 +220,6 @@ export class SharedSandbox {
       }
     };
     replace(FILE_SETTINGS, (_, original) => effects.repeatable(original));
-    if (this.isPrivate) return;
     replace(RELOADING_CALLS, (name) => this.#refuse(name));
     replace(MOCKING_CALLS, (name, original) => {
       if (!effects.isLoading || !this.#isSetupFile(this.#entry ?? '')) return this.#refuse(name);

@@ -2,6 +2,7 @@ import { Failure } from '../container/failure';
 import { withinLimit } from '../container/time-limit';
 import { combine } from '../definitions/context-manager';
 import { shortPath, Site } from '../definitions/site';
+import { CannotShare } from '../internals/cannot-share';
 import type { Materials } from '../internals/start-sandbox';
 import type * as Covering from '../internals/wide-coverage';
 import type { Outbox } from '../ipc/outbox';
@@ -15,6 +16,8 @@ const ofWorker = new WeakMap<WorkerState, SharedSandboxes>();
 
 /** The sandboxes that one worker's files share during one run. */
 export class SharedSandboxes {
+  /** Set once this Jest has turned out not to allow it. */
+  isImpossible = false;
   readonly #byKey = new Map<string, SharedSandbox>();
   readonly #endCoverage = new Map<SharedSandbox, () => Promise<Covering.Coverage>>();
   #limit = DEFAULT_LIMIT;
@@ -41,7 +44,7 @@ export class SharedSandboxes {
     if (sandbox) return sandbox;
     const { collectCoverage, coverageProvider, testTimeout = 0 } = materials.globalConfig;
     this.#limit = Math.max(DEFAULT_LIMIT, testTimeout);
-    this.#byKey.set(key, (sandbox = await SharedSandbox.make(materials, false)));
+    this.#byKey.set(key, (sandbox = await SharedSandbox.make(materials)));
     if (collectCoverage) {
       const { startCoverage } = require('../internals/wide-coverage') as typeof Covering;
       this.#endCoverage.set(sandbox, await startCoverage(sandbox.runtime, coverageProvider, isFileRunning));
@@ -49,14 +52,18 @@ export class SharedSandboxes {
     return sandbox;
   }
 
+  /** Whether `error` says that files cannot share under this Jest, which the run is then told. */
+  givesUpOn(error: unknown): boolean {
+    if (!(error instanceof CannotShare)) return false;
+    if (!this.isImpossible) this.outbox.note({ kind: 'warning', text: error.message });
+    return (this.isImpossible = true);
+  }
+
   /** The next file of that key starts afresh. */
   async discard(key: string): Promise<void> {
     const sandbox = this.#byKey.get(key);
     this.#byKey.delete(key);
-    if (sandbox) await this.end(sandbox);
-  }
-
-  async end(sandbox: SharedSandbox): Promise<void> {
+    if (!sandbox) return;
     const endCoverage = this.#endCoverage.get(sandbox);
     this.#endCoverage.delete(sandbox);
     if (endCoverage) this.outbox.cover(await endCoverage());
@@ -70,7 +77,7 @@ export class SharedSandboxes {
   /** Jest would give such an error to a test that is over or to another file's, and between files to nobody. */
   suspect(): string | undefined {
     const turn = endedTurn();
-    return turn && `The test file ${shortPath(turn.path)}, which had ended,`;
+    return turn && `Code that started during ${shortPath(turn.path)}, which had ended,`;
   }
 
   async close(): Promise<void> {
