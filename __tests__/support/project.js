@@ -28,8 +28,15 @@ function withHelpers(name, text) {
 /**
  * `runProject`, for a project whose files may call `log`, `sleep` and `api`. A string is one test file.
  * `config` is added to the preset. The result also has the logged lines and the project's temporary folder.
+ * With WITHOUT_ISOLATION=1 in the environment, every project runs as with `isolate: false`.
  */
-async function run(files, args = [], { config, env, ...options } = {}) {
+async function run(
+  files,
+  args = [],
+  { config, env, isolate = !process.env.WITHOUT_ISOLATION, ...options } = {},
+) {
+  if (!isolate && options.cli) args = ['--no-isolate', ...args];
+  else if (!isolate) env = { FIXTURE_PRESET_FLAGS: '{"isolate":false}', ...env };
   const given = typeof files === 'string' ? { 'a.test.js': files } : files;
   const all = config
     ? { 'package.json': { jest: { preset: 'fixture-preset', ...config } }, ...given }

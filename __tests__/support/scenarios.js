@@ -5,7 +5,7 @@ const { stripVTControlCharacters } = require('node:util');
  * Declares a test for each entry of `scenarios`: `[source, check]` by the behaviour it proves. A source may call
  * `note(text)`. `check` gets the file's `outcomes`, `errorsOf(name)`, `fileError`, `notes` and the run's `stderr`.
  */
-function describeScenarios(run, scenarios, { args = [], files = {}, config } = {}) {
+function describeRun(run, scenarios, { args = [], files = {}, config, isolate }) {
   const entries = Object.entries(scenarios);
   let results, whole;
 
@@ -16,6 +16,7 @@ function describeScenarios(run, scenarios, { args = [], files = {}, config } = {
     ]);
     whole = await run({ ...Object.fromEntries(sources), ...files }, ['-i', '--json', ...args], {
       config: { transform: {}, ...config },
+      isolate,
     });
     if (!whole.stdout) throw new Error(`Jest did not report:\n${whole.output}`);
     results = JSON.parse(whole.stdout).testResults;
@@ -36,6 +37,12 @@ function describeScenarios(run, scenarios, { args = [], files = {}, config } = {
       });
     }),
   );
+}
+
+/** `describeRun` twice: with a sandbox for each file, and with one for all. */
+function describeScenarios(run, scenarios, options = {}) {
+  describe('with isolation', () => describeRun(run, scenarios, { ...options, isolate: true }));
+  describe('without isolation', () => describeRun(run, scenarios, { ...options, isolate: false }));
 }
 
 /** A scenario whose file reports just these outcomes, and no error of its own. */
