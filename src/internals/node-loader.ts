@@ -9,6 +9,8 @@ export type CompileScript = (file: string, source: string, options: ScriptOption
 type Compile = (this: NodeJS.Module, code: string, file: string, format?: string) => unknown;
 
 const HEAD = '(function (exports, require, module, __filename, __dirname) { ';
+/** Only such a module can reach the members of its `require`, which take time to make. */
+const MORE_THAN_CALLED = /\brequire\b(?!\()|\barguments\b|\beval\b/;
 const { createRequire } = Module;
 
 /** Node 22.8 and later keep compiled code themselves, on request. Returns whether this one does. */
@@ -35,7 +37,8 @@ export function replaceNodeCompiler(compileScript: CompileScript): void {
       format === 'commonjs' &&
       compileScript(file, `${HEAD}\n${code}\n})`, { filename: file, lineOffset: -1 });
     if (!script) return original.apply(this, args);
-    const load = Object.assign((name: string): unknown => this.require(name), createRequire(file));
+    const load = (name: string): unknown => this.require(name);
+    if (MORE_THAN_CALLED.test(code)) Object.assign(load, createRequire(file));
     const exported: unknown = this.exports;
     const body = script.runInThisContext() as (...values: unknown[]) => unknown;
     return body.call(exported, exported, load, this, file, path.dirname(file));
