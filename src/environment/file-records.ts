@@ -62,7 +62,8 @@ function outcomeOf(each: Case, result: Result | undefined, attempts: readonly At
   return attempts.some(({ verdict }) => verdict.status === 'failed') ? 'flaky' : 'passed';
 }
 
-export function recordsOf(suite: Suite, hasFocus: boolean): FileRecords {
+/** `failing` has the cases of `test.failing`, which Jest 29's results do not tell apart. */
+export function recordsOf(suite: Suite, hasFocus: boolean, failing: ReadonlySet<Case>): FileRecords {
   const { origin, fixtures } = suite.history;
   const notes = Annotations.at(suite.file);
   const described = new Map<readonly Mark[], readonly ReportedMark[]>();
@@ -104,5 +105,12 @@ export function recordsOf(suite: Suite, hasFocus: boolean): FileRecords {
     };
   });
   const { annotations = NONE, attachments = NONE } = notes.of(notes) ?? {};
-  return { process: THIS_PROCESS, cases, annotations, attachments, fixtures: fixtures.entries };
+  return {
+    process: THIS_PROCESS,
+    failing: suite.results.cases.flatMap((each, at) => (failing.has(each) ? at : [])),
+    cases,
+    annotations,
+    attachments,
+    fixtures: fixtures.entries,
+  };
 }

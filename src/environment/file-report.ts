@@ -1,3 +1,4 @@
+import type { Circus } from '@jest/types';
 import { knownNames } from '../lifecycle/known-names';
 import { LastFailures } from '../lifecycle/last-failures';
 import type { FileReport } from '../lifecycle/report';
@@ -32,8 +33,15 @@ export function selectCases(suite: Suite, setting: FileSetting, report: FileRepo
 }
 
 /** Adds what the record of failures and the reports need to know of a file that has run. */
-export function recordFile(suite: Suite, hasFocus: boolean, report: FileReport): void {
-  report.leftOut = leftOut(suite.results, hasFocus);
-  if (suite.settings.flags.report)
-    report.records = (require('./file-records') as typeof Records).recordsOf(suite, hasFocus);
+export function recordFile(
+  suite: Suite,
+  { hasFocusedTests }: Circus.State,
+  entries: ReadonlyMap<Circus.TestEntry, Case>,
+  report: FileReport,
+): void {
+  report.leftOut = leftOut(suite.results, hasFocusedTests);
+  if (!suite.settings.flags.report) return;
+  const failing = new Set<Case>();
+  entries.forEach((each, entry) => entry.failing && failing.add(each));
+  report.records = (require('./file-records') as typeof Records).recordsOf(suite, hasFocusedTests, failing);
 }

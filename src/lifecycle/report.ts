@@ -41,6 +41,8 @@ export interface LeftOut {
 /** The outcomes here are the engine's, and the cases have no errors yet: Jest's result has the last word on both. */
 export interface FileRecords extends Pick<ReportedFile, 'cases' | 'annotations' | 'attachments'> {
   readonly process: string;
+  /** Where the cases of `test.failing` are among `cases`. */
+  readonly failing: readonly number[];
   /** Those that end with the file. */
   readonly fixtures: readonly LaneFixture[];
 }

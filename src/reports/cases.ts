@@ -1,6 +1,7 @@
 // Joins what the engine has recorded of a file's cases with Jest's results, which decide what failed.
 import { stripVTControlCharacters } from 'node:util';
 import type { TestResult } from '@jest/types';
+import type { FileRecords } from '../lifecycle/report';
 import type { Outcome, ReportedCase } from '../lifecycle/report-format';
 
 type Assertion = TestResult.AssertionResult;
@@ -61,15 +62,17 @@ function join(assertion: Assertion, record: ReportedCase | undefined): ReportedC
   };
 }
 
-/** There are no `records` of a file that ran without the preset. */
-export function joinCases(
-  assertions: readonly Assertion[],
-  records: readonly ReportedCase[],
-): ReportedCase[] {
+/** There are no records of a `file` that ran without the preset. */
+export function joinCases(assertions: readonly Assertion[], file: FileRecords | undefined): ReportedCase[] {
+  const records = file?.cases ?? NONE;
+  const failing = new Set(file?.failing.map((at) => records[at]));
   const isInOrder = assertions.every(
     ({ fullName, status }, at) =>
       fullName === records[at]?.name && statusOf(status) === statusOf(records[at].outcome),
   );
   const recordOf = isInOrder ? undefined : matcher(records);
-  return assertions.map((assertion, at) => join(assertion, recordOf ? recordOf(assertion) : records[at]));
+  return assertions.map((assertion, at) => {
+    const record = recordOf ? recordOf(assertion) : records[at];
+    return join(failing.has(record) ? { ...assertion, failing: true } : assertion, record);
+  });
 }

@@ -72,7 +72,7 @@ export class Recorder {
       lane,
       start: (start || Date.now()) - this.#startedAt,
       duration: end - start,
-      cases: joinCases(testResults, records?.cases ?? []).map((each) =>
+      cases: joinCases(testResults, records).map((each) =>
         each.attachments.length > 0 ? { ...each, attachments: this.#admit(each.attachments) } : each,
       ),
       annotations: records?.annotations ?? [],

@@ -12,7 +12,14 @@ import { dropInheritedFlags } from './run-flags';
 const publish = (event: RunEvent): void => runEvents.publish(event);
 
 function leavesFilesOut({ nonFlagArgs, shard, onlyChanged, onlyFailures, watchAll }: GlobalConfig): boolean {
-  return nonFlagArgs.length > 0 || shard !== undefined || onlyChanged || onlyFailures || watchAll;
+  // `runCLI` leaves the list out if its caller does.
+  return (
+    ((nonFlagArgs as string[] | undefined) ?? []).length > 0 ||
+    shard !== undefined ||
+    onlyChanged ||
+    onlyFailures ||
+    watchAll
+  );
 }
 
 /** What a run leaves behind: its failures for the next one, its events for the reports, and word of ignored inputs. */

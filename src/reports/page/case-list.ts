@@ -41,7 +41,9 @@ function caseRow({ each, place }: Row, at: number): HTMLElement {
       { class: 'what' },
       html('span', { class: 'name' }, name),
       marks.map((mark) => html('span', { class: 'mark', title: markText(mark) }, markText(mark))),
-      reason && html('span', { class: 'dim reason' }, reason),
+      reason &&
+        !marks.some(({ args }) => args.includes(reason)) &&
+        html('span', { class: 'dim reason' }, reason),
     ),
     html('span', { class: 'dim place' }, place),
     html('span', { class: 'dim time' }, attempts.length > 0 || duration > 0 ? time(duration) : ''),

@@ -63,7 +63,7 @@ export function paged<T>(
     const left = items.length - from - added.length;
     list.append(...added);
     more.hidden = left === 0;
-    more.textContent = `Show ${Math.min(size, left)} more of ${left.toLocaleString('en')}`;
+    more.textContent = `Show ${Math.min(size, left)} more${left > size ? ` of ${left.toLocaleString('en')}` : ''}`;
     return added[0];
   };
   showPage();
