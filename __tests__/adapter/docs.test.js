@@ -5,7 +5,13 @@ const { runProject } = require('../../dist/testing');
 const { scratch } = require('../support/project');
 
 const ROOT = path.resolve(__dirname, '../..');
-const PAGES = ['README.md', ...fs.readdirSync(path.join(ROOT, 'docs')).map((name) => `docs/${name}`)];
+const PAGES = [
+  'README.md',
+  ...fs
+    .readdirSync(path.join(ROOT, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
 const TSCONFIG = {
   compilerOptions: {
     strict: true,

@@ -275,7 +275,7 @@ export class FileRun {
       report.notes.push({ kind, text: reason, test: each.name, file });
     }
     report.notes.push(...outbox.notes.splice(0).map((note) => ({ file, ...note })));
-    recordFile(this.suite, this.#started?.state.hasFocusedTests === true, report);
+    if (this.#started) recordFile(this.suite, this.#started.state, this.#started.tree.cases, report);
     if (outbox.observer) report.trace ??= outbox.trace.splice(0);
     return report;
   }
