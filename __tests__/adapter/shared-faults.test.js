@@ -77,6 +77,77 @@ test('an error in a teardown after a signal is printed', async () => {
   expect(stderr).not.toContain('must not run');
 });
 
+describe('after SIGTERM', () => {
+  // The flag reaches every process of the run.
+  const hasty = {
+    files: {
+      'hasty.js': `require(${JSON.stringify(require.resolve('../../dist/ipc/protocol'))}).STOP_LIMIT = 1;`,
+    },
+    options: { env: { NODE_OPTIONS: '--require ./hasty.js' }, config: { transform: {} } },
+  };
+
+  test('teardowns without a time limit are given up, and the others still run', async () => {
+    const result = await run(
+      {
+        ...hasty.files,
+        'conftest.js': `for (const scope of ['worker', 'session']) {
+          fixture(scope + 'Base', { scope }, function* () { log('pid ' + process.pid); yield; log('down ' + scope); });
+          fixture(scope, { scope, timeout: Infinity, autouse: true }, async function* ({ request }) {
+            await request.get(scope + 'Base');
+            yield;
+            await new Promise(() => {});
+          });
+        }`,
+        'a.test.js': afterOther(`process.kill(process.ppid, 'SIGTERM'); await sleep(50000);`),
+        'b.test.js': HANGS,
+      },
+      ['-w2'],
+      hasty.options,
+    );
+    expect(result.signal).toBe('SIGTERM');
+    expect(result.log.filter((line) => line.startsWith('down'))).toEqual([
+      'down worker',
+      'down worker',
+      'down session',
+    ]);
+    expect(result.stderr).toContain('the run was stopped, and could not wait for it any longer');
+    await expectNothingLeft(result);
+  });
+
+  test('a worker that is stuck in a loop is killed', async () => {
+    const result = await run(
+      {
+        ...hasty.files,
+        'conftest.js': `fixture('w', { scope: 'worker', timeout: Infinity }, () => log('pid ' + process.pid));`,
+        'a.test.js': `test('t', ({ w }) => { process.kill(process.ppid, 'SIGTERM'); for (;;); });`,
+        'b.test.js': `test('t', () => {});`,
+      },
+      ['-w2'],
+      hasty.options,
+    );
+    expect([result.signal, result.stderr.includes('A worker stopped answering')]).toEqual(['SIGTERM', true]);
+    await expectNothingLeft(result);
+  });
+
+  test("the project's own listener decides when Jest ends", async () => {
+    const { log, exitCode } = await run(
+      {
+        'up.js': `module.exports = () => process.once('SIGTERM', async () => {
+          while (!require('fs').existsSync(process.env.LOG)) await sleep(20);
+          await sleep(500);
+          log('listener');
+          process.exit(7);
+        });`,
+        'a.test.js': `fixture('x', function* () { yield; log('down'); });
+          test('t', async ({ x }) => { process.kill(process.pid, 'SIGTERM'); await sleep(50000); }, 60000);`,
+      },
+      ['-i'],
+      { config: { transform: {}, globalSetup: './up.js' } },
+    );
+    expect([log, exitCode]).toEqual([['down', 'listener'], 7]);
+  });
+});
+
 test('after a crashed worker, session fixtures are torn down and the loss is told', async () => {
   const result = await run(
     {

@@ -8,7 +8,8 @@ import path from 'node:path';
 import type { Lock } from '../definitions/lock';
 import type { Address } from '../lifecycle/registry';
 import type { Note, TraceEvent } from '../lifecycle/report';
-import type { GlobalConfig, ProjectConfig } from '../internals/jest-types';
+import type { ProjectConfig } from '../internals/jest-types';
+import type { SandboxProject } from '../internals/start-runtime';
 import type { Coverage } from '../internals/wide-coverage';
 import type { PackedError } from './packed-error';
 
@@ -56,16 +57,10 @@ export function socketAddress({ folder }: Run, name: string, platform = process.
 }
 
 /** What it takes to start a sandbox. */
-export interface Project {
+export interface Project extends SandboxProject {
   /** Projects that load code alike have the same key, and share their fixtures. */
   readonly key: string;
   readonly config: ProjectConfig;
-  readonly globalConfig: GlobalConfig;
-  readonly moduleMap: unknown;
-  /** With `--onlyChanged` and the like, coverage is of these files alone. */
-  readonly changes: Readonly<
-    Partial<Record<'changedFiles' | 'sourcesRelatedToTestsInChangedFiles', string[]>>
-  >;
 }
 
 export interface FixtureName {

@@ -8,7 +8,7 @@ const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 /** A terminal and `npm run` may each deliver the one Ctrl+C. */
 const ECHO_WINDOW = 1000;
 /** Every wait is cut short, but there may be any number of them. */
-const LONGEST_STOP = 2 * STOP_LIMIT;
+const LONGEST_STOP = 40_000;
 /** How long after the teardown a listener of the user's has to end the process. */
 const LISTENER_GRACE = 10_000;
 

@@ -50,7 +50,9 @@ export class HeldResults {
   fail({ text, file }: RunFailure, error: PlainError): boolean {
     const named = /ixture "(.+?)" \(/.exec(text)?.[1];
     const users = [...this.#latest].filter(([, { name }]) => name === named);
-    const [, user] = users.find(([identity]) => identity.startsWith(`${file}#`)) ?? users[0] ?? [];
+    // That of a dead process names no fixture, and one that only `request.get` asked for has no file of its own.
+    const anyUser = /(worker|session) fixture|ixture "/.test(text) ? [...this.#latest].at(-1) : undefined;
+    const [, user] = users.find(([identity]) => identity.startsWith(`${file}#`)) ?? users[0] ?? anyUser ?? [];
     const outcome = [user?.outcome, this.#last, ...this.#held].find(
       (each) => each && (!each.result || isKeptByJest(each.result)),
     );

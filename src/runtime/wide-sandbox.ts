@@ -1,15 +1,13 @@
-import { Console } from 'node:console';
-import { Writable } from 'node:stream';
 import type { Instance } from '../container/instance';
 import { withinLimit } from '../container/time-limit';
 import type { Definition } from '../definitions/fixture';
 import { shortPath, Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import { wait, type Work } from '../definitions/work';
-import { loadFromJest, resolveFromJest } from '../internals/installed';
 import type { Environment, ProjectConfig, Runtime } from '../internals/jest-types';
 import { loadedFiles, mockedModules } from '../internals/modules';
 import { exposeHandles } from '../internals/open-handles';
+import { expectOf, startRuntime } from '../internals/start-runtime';
 import type * as Covering from '../internals/wide-coverage';
 import { LOAD_LIMIT, type Project } from '../ipc/protocol';
 import { importedBy } from '../lifecycle/imports';
@@ -21,9 +19,6 @@ import { installApi, type InstalledApi } from './install-api';
 import { stackMapper } from './source-maps';
 import { WideScope, type WideServices } from './wide-scope';
 
-type Constructor<T> = new (...args: unknown[]) => T;
-type RuntimeClass = Constructor<Runtime> & { createResolver(config: ProjectConfig, map: unknown): unknown };
-
 export interface SandboxServices extends WideServices {
   /** Gets the coverage of the sandbox's code, once. */
   cover(coverage: Covering.Coverage): void;
@@ -31,101 +26,12 @@ export interface SandboxServices extends WideServices {
 
 const SLOW_LOAD = 'Look for a conftest or setup file that awaits something which never comes.';
 
-/** The class that the project's test files get, and with it the caches. */
-function runtimeClass({ runtime }: ProjectConfig): RuntimeClass {
-  const exported = (runtime ? require(runtime) : loadFromJest('jest-runtime')) as RuntimeClass & {
-    default?: RuntimeClass;
-  };
-  return Object.hasOwn(exported, 'default') ? (exported.default as RuntimeClass) : exported;
-}
-
-/** The options by which Jest's runtime decides what to instrument. */
-function coverageOptions({ globalConfig, changes }: Project): object {
-  const { collectCoverage, collectCoverageFrom, coverageProvider, rootDir } = globalConfig;
-  const sets = Object.entries(changes).map(([name, files]) => [name, new Set(files)] as const);
-  return {
-    collectCoverage,
-    collectCoverageFrom,
-    coverageProvider,
-    globalRootDir: rootDir,
-    ...Object.fromEntries(sets),
-  };
-}
-
-/** Loads what every sandbox needs, for a process that has time to spare. */
-export function preload(transformers: readonly string[]): void {
-  for (const name of [
-    'jest-environment-node',
-    'jest-runtime',
-    'jest-haste-map',
-    '@jest/transform',
-    'jest-resolve',
-  ] as const)
-    loadFromJest(name);
-  try {
-    for (const transformer of transformers) require(transformer);
-  } catch {
-    // Jest has other ways to load a transformer, and reports it if they fail too.
-  }
-}
-
-async function startRuntime(project: Project, config: ProjectConfig): Promise<[Environment, Runtime]> {
-  const { globalConfig, moduleMap } = project;
-  const { default: NodeEnvironment } = loadFromJest('jest-environment-node') as {
-    default: Constructor<Environment>;
-  };
-  const JestRuntime = runtimeClass(config);
-  const { default: HasteMap } = loadFromJest('jest-haste-map') as {
-    default: { getStatic(config: ProjectConfig): { getModuleMapFromJSON(json: unknown): unknown } };
-  };
-  const { createScriptTransformer } = loadFromJest('@jest/transform') as {
-    createScriptTransformer: (...args: unknown[]) => Promise<unknown>;
-  };
-  const { preloadResolver } = loadFromJest('jest-resolve') as {
-    preloadResolver?: (resolver: unknown) => Promise<void>;
-  };
-  await preloadResolver?.(config.resolver);
-
-  // Never stdout, which `--json` needs for itself.
-  const console = new Console(
-    globalConfig.silent ? new Writable({ write: (_, __, done): void => done() }) : process.stderr,
-  );
-  const environment = new NodeEnvironment(
-    { globalConfig, projectConfig: config },
-    { console, docblockPragmas: {}, testPath: '' },
-  );
-  Object.defineProperty(environment.global, 'console', {
-    value: console,
-    configurable: true,
-    writable: true,
-  });
-  const files = new Map<string, string>();
-  const resolver = JestRuntime.createResolver(
-    config,
-    HasteMap.getStatic(config).getModuleMapFromJSON(moduleMap),
-  );
-  const transformer = await createScriptTransformer(config, files);
-  const runtime = new JestRuntime(
-    config,
-    environment,
-    resolver,
-    transformer,
-    files,
-    coverageOptions(project),
-    config.rootDir,
-    globalConfig,
-  );
-  await environment.setup();
-  return [environment, runtime];
-}
-
 /** Conftests may call `beforeEach` and the like, which mean nothing here. `expect` works, and loads on first use. */
 function addJestFunctions(runtime: Runtime, host: ExtensionHost, targets: readonly object[]): void {
   const inert: object = new Proxy(() => undefined, { get: (): object => inert, apply: (): object => inert });
   // `test.extend` does define its fixtures.
   const test = createTest({ ...host, jestFunction: () => inert });
-  const expect = (): unknown =>
-    (runtime.requireInternalModule(resolveFromJest('@jest/expect')) as { jestExpect: unknown }).jestExpect;
+  const expect = (): unknown => expectOf(runtime);
   for (const target of targets) {
     for (const name of JEST_FUNCTIONS) {
       Object.defineProperty(target, name, {

@@ -3,6 +3,7 @@
 import net from 'node:net';
 import { makePrivateFolder, removeFolder, RunFolder } from '../builtins/run-folder';
 import { atMost, shortenLimits } from '../container/time-limit';
+import { preload } from '../internals/start-runtime';
 import { Channel } from '../ipc/channel';
 import { Outbox, printFailures } from '../ipc/outbox';
 import {
@@ -14,7 +15,6 @@ import {
   STOP_LIMIT,
 } from '../ipc/protocol';
 import { StrayErrors } from '../ipc/stray-errors';
-import { preload } from '../runtime/wide-sandbox';
 import { SessionFixtures } from './session-fixtures';
 
 const start = JSON.parse(process.argv[2] ?? '') as SessionStart;

@@ -26,6 +26,7 @@ export interface WorkerEvents extends WorkerMethods {
  */
 export function openRunnerLink(run: Run, events: WorkerEvents): RunnerLink & { address: string | undefined } {
   let isListening = false;
+  let channel: Channel<CoordinatorMethods> | undefined;
   const address = socketAddress(run, `w${process.pid}-${threadId}`);
   const connected = new Promise<Channel<CoordinatorMethods>>((resolve, reject) => {
     if (process.platform !== 'win32') makePrivateFolder(run.folder);
@@ -43,7 +44,7 @@ export function openRunnerLink(run: Run, events: WorkerEvents): RunnerLink & { a
     server.on('error', (error) => (stop(), reject(error)));
     server.once('connection', (socket) => {
       stop();
-      const channel = new Channel<CoordinatorMethods>(socket, events);
+      channel = new Channel<CoordinatorMethods>(socket, events);
       void channel.closed.then(() => events.disconnected());
       resolve(channel);
     });
@@ -53,7 +54,9 @@ export function openRunnerLink(run: Run, events: WorkerEvents): RunnerLink & { a
   connected.catch(() => undefined);
   return {
     address: isListening ? address : undefined,
-    call: (method, argument) => connected.then((channel) => channel.call(method, argument)),
+    // At once if it can: the process may exit before the next microtask.
+    call: (method, argument) =>
+      channel?.call(method, argument) ?? connected.then((later) => later.call(method, argument)),
   };
 }
 

@@ -1,0 +1,140 @@
+const { describeWideErrors } = require('../scenarios/wide-error-table');
+const { run, scratch } = require('../support/project');
+const { describeScenarios, gives } = require('../support/scenarios');
+
+const config = { transform: {} };
+
+describe.each([
+  ['in band', ['-i']],
+  ['in workers', ['-w2']],
+  ['in threads', ['-w2', '--workerThreads']],
+])('%s', (_, args) => describeWideErrors(run, args));
+
+describe('while a worker fixture is up', () => {
+  const conftest = `
+    fixture('bomb', { scope: 'worker' }, () => {
+      let light;
+      const done = new Promise((resolve) => (light = resolve)).then(
+        () => new Promise((resolve) => setImmediate(() => { resolve(); throw new Error('boom'.toUpperCase()); })));
+      return () => (light(), done);
+    });
+    fixture('calm', { scope: 'worker' }, () => 1);
+    for (const scope of ['worker', 'session']) {
+      fixture(scope + 'Late', { scope }, () => { const early = Promise.reject(new Error('expected')); return () => early.catch(() => 'handled'); });
+    }`;
+  describeScenarios(
+    run,
+    {
+      'an expected failure does not excuse its uncaught error': [
+        `test.failing('t', async ({ bomb }) => { await bomb(); throw new Error('expected'); });`,
+        ({ fileError }) =>
+          expect(fileError).toMatch(/Fixture "bomb" .* left an error that nothing caught[^]*BOOM/),
+      ],
+      "a test's own uncaught error still fails that test": gives(
+        `test('t', ({ calm }) => new Promise((resolve) => setImmediate(() => { resolve(); throw new Error('own'); })));`,
+        { t: 'failed' },
+      ),
+      'a rejection that is handled before the end is forgiven': gives(
+        `test('t', async ({ workerLate, sessionLate }) => { await sleep(5); await workerLate(); await sessionLate(); });`,
+        { t: 'passed' },
+      ),
+    },
+    { files: { 'conftest.js': conftest } },
+  );
+});
+
+test('a file that failed to load does not swallow the errors of later teardowns', async () => {
+  const { stderr } = await run(
+    {
+      'conftest.js': `fixture('w', { scope: 'worker' }, function* () { yield; Promise.reject(new Error('last'.toUpperCase())); });`,
+      'a.test.js': `test('t', ({ w }) => {}); // The larger file runs first.`,
+      'b.test.js': `throw new Error('no');`,
+    },
+    ['-i'],
+    { config },
+  );
+  expect(stderr).toMatch(/FAIL .*a.test.js[^]*LAST[^]*Test Suites: 2 failed, 2 total/);
+});
+
+test('--onlyFailures runs a file again whose session fixture failed to go down', async () => {
+  const files = {
+    'conftest.js': `fixture('s', { scope: 'session' }, function* () { yield; throw new Error('rows left'); });`,
+    'a.test.js': `test('user', ({ s }) => {}); // The larger file runs first.`,
+    'b.test.js': `test('other', () => {});`,
+  };
+  const [folder, args] = [scratch(), ['-i', `--cacheDirectory=${scratch()}`]];
+  await run(files, args, { config, folder });
+  const { names, stderr } = await run(files, [...args, '--onlyFailures'], { config, folder });
+  expect([names, stderr.includes('rows left')]).toEqual([['user'], true]);
+});
+
+test('a worker that exits in the middle of a file fails the run, though Jest passes the file in another', async () => {
+  const { exitCode, passed, stderr } = await run(
+    {
+      'a.test.js': `fixture('m', { scope: 'module' }, () => 1);
+        test('t', ({ m }) => { if (!require('fs').existsSync(process.env.LOG)) { log('once'); process.exit(3); } });`,
+      'b.test.js': `test('t', () => {});`,
+    },
+    ['-w2'],
+    { config },
+  );
+  expect([exitCode, passed]).toEqual([1, 2]);
+  expect(stderr).toContain('A worker ended in the middle of a.test.js, without tearing down its fixtures.');
+});
+
+test.each([
+  ['in band', '-i'],
+  ['in a worker', '-w2'],
+])('process.exit(0) in a worker teardown %s fails the run, and earlier errors are told', async (_, mode) => {
+  const { exitCode, stderr } = await run(
+    {
+      'conftest.js': `
+        fixture('quits', { scope: 'worker' }, function* () { yield; process.exit(0); });
+        fixture('throws', { scope: 'worker' }, function* ({ quits }) { yield; throw new Error('first'.toUpperCase()); });`,
+      'a.test.js': `test('t', ({ throws }) => {});`,
+      'b.test.js': `test('t', () => {});`,
+    },
+    [mode],
+    { config },
+  );
+  expect(exitCode).toBe(1);
+  expect(stderr).toMatch(/FIRST[^]*before its worker fixtures were torn down/);
+});
+
+test("--bail tears everything down when another runner's failure has counted towards it", async () => {
+  const project = (name, more) => ({
+    displayName: name,
+    testMatch: [`**/${name}*.test.js`],
+    ...config,
+    ...more,
+  });
+  const { log, exitCode } = await run(
+    {
+      'package.json': {
+        jest: { bail: 2, projects: [project('plain'), project('ours', { preset: 'fixture-preset' })] },
+      },
+      'conftest.js': `for (const scope of ['worker', 'session']) fixture(scope, { scope }, function* () { yield; log(scope); });`,
+      'plain.test.js': `test('t', () => { throw new Error('x'); }); // ${'The largest file runs first. '.repeat(4)}`,
+      'ours1.test.js': `test('t', ({ worker, session }) => { throw new Error('x'); });`,
+      'ours2.test.js': `test('t', () => {});`,
+    },
+    ['-i'],
+  );
+  expect([exitCode, log]).toEqual([1, ['worker', 'session']]);
+});
+
+test('--detectOpenHandles names what fixtures leave open, also after an await', async () => {
+  const { output } = await run(
+    {
+      'conftest.js': [
+        `fixture('a', () => { setInterval(() => {}, 1e6); });`,
+        `fixture('b', { scope: 'module' }, async function* () { await null; setInterval(() => {}, 1e6); yield; });`,
+        `fixture('c', { scope: 'worker' }, () => { setInterval(() => {}, 1e6); });`,
+      ].join('\n'),
+      'a.test.js': `test('t', ({ a, b, c }) => {});`,
+    },
+    ['--detectOpenHandles', '--forceExit'],
+  );
+  expect(output).toContain('the following 3 open handles');
+  expect(new Set(output.match(/(?<=conftest\.js:)\d/g))).toEqual(new Set(['1', '2', '3']));
+});
