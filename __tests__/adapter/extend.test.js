@@ -145,6 +145,19 @@ describe('in one file', () => {
           });
           t.extend({ browser: ({ browser, request }, use) => use(browser + ' ' + request.scope) })(
             'an override inherits the scope', ({ browser }) => expect(browser).toBe('ff module'));
+          describe('undefined', () => {
+            t.extend({ locale: 'de' }).use({ locale: undefined });
+            t('puts an option back', ({ locale }) => expect(locale).toBe('en'));
+          });
+          const vitest = test.extend({
+            seen: ({ task, signal, onTestFinished }, use) => {
+              onTestFinished(() => log('finished'));
+              return use([task.name ?? task, signal.aborted]);
+            },
+          });
+          vitest('an entry may name the test context', ({ seen }) =>
+            expect(seen).toEqual(['an entry may name the test context', false]));
+          vitest.extend({ task: 7 })('a fixture comes before the test context', ({ seen }) => expect(seen[0]).toBe(7));
           let automatic = 0;
           t.extend({ count: [({}, use) => use(++automatic), { auto: true }] })('auto needs no name', () => expect(automatic).toBe(1));`,
         'faults.test.js': `const t = test.extend({
@@ -167,6 +180,7 @@ describe('in one file', () => {
           t('no arguments', () => void t.extend());
           t('a stray argument', () => void t.extend(t.fixtures.twice, 5));
           t('use without an object', () => t.use('fr'));
+          t('context', ({ expect }) => {});
           t('a healthy test still runs', () => {});`,
         'unneeded.test.js': `test.extend('idle', { autoUse: true }, () => 1)('idle', () => {});`,
       },
@@ -208,12 +222,19 @@ describe('in one file', () => {
       'test.use replaces an option in its block',
       'an override inherits the scope',
       'auto needs no name',
+      'undefined puts an option back',
+      'an entry may name the test context',
+      'a fixture comes before the test context',
       'a healthy test still runs',
     ],
   );
 
   test('the base test does not see the fixtures', () =>
-    expect(result.errorsOf('the base test lacks them')).toContain('Fixture "user" is not defined'));
+    expect(result.errorsOf('the base test lacks them')).toMatch(
+      /"user" is not defined\. test\.extend adds it \(fixtures.js:4\).*with the test that/,
+    ));
+
+  test('onTestFinished is a teardown', () => expect(logged('finished')).toHaveLength(2));
 
   test('a module fixture goes up and down once', () => expect(logged('db')).toEqual(['db up', 'db down']));
 
@@ -272,6 +293,7 @@ describe('in one file', () => {
     ['handle', /test\.extend\(handle\)/],
     ['habit', /faults.test.js:12[^]*yield value[^]*test\.extend\(\{ habit: async/],
     ['plainHabit', /faults.test.js:13[^]*yield value[^]*test\.extend\(\{ plainHabit: async/],
+    ['context', /"expect" is not defined\. Import it/],
     ['misspelt', /Did you mean "noUse"/],
     ['too late', /while tests were running[^]*faults.test.js:17/],
     ['no arguments', /got nothing\. Write test\.extend\('name'[^]*faults.test.js:18/],
@@ -339,6 +361,54 @@ describe.each([
 
   test("reach the module's hook in every file", () =>
     expect(result.log.filter((line) => line.startsWith('hook'))).toEqual(Array(3).fill('hook user0')));
+});
+
+describe('a module that is loaded in another way', () => {
+  const source = `const test = base
+    .extend('run', { scope: 'session' }, () => log('run up') || 'run')
+    .extend('list', { scope: 'worker' }, ({ run }) => [run])
+    .extend('list', { scope: 'worker' }, ({ list }) => [...list, 'override']);`;
+  const body = `({ list }) => expect(list).toEqual(['run', 'override'])`;
+  let result;
+
+  beforeAll(async () => {
+    result = await run(
+      {
+        'fixtures.js': `const base = api().test; ${source} exports.test = test;`,
+        'reset.test.js': `
+          const first = require('./fixtures').test;
+          jest.resetModules();
+          first('before resetModules', ${body});
+          require('./fixtures').test('after resetModules', ${body});
+          first('again in a test', () => void (jest.resetModules(), require('./fixtures')));`,
+        'stale/conftest.js': `require('../fixtures');`,
+        'stale/stale.test.js': `
+          require('../fixtures').test('again by a conftest', ${body});
+          jest.resetModules();`,
+        'fixtures.mjs': `import { test as base } from 'fixture-preset'; await 0;
+          ${source.replace("log('run up') || ", '')} export { test };`,
+        'native.test.mjs': `import { test } from './fixtures.mjs'; test('as an ES module', ${body});`,
+      },
+      ['-i'],
+      {
+        config: { ...PLAIN, testMatch: ['**/*.test.*js'] },
+        env: { NODE_OPTIONS: '--experimental-vm-modules' },
+      },
+    );
+  });
+
+  passes(
+    () => result,
+    [
+      'before resetModules',
+      'after resetModules',
+      'again in a test',
+      'again by a conftest',
+      'as an ES module',
+    ],
+  );
+
+  test('has one instance, however often it is loaded', () => expect(result.log).toEqual(['run up']));
 });
 
 describe('the command', () => {

@@ -1,3 +1,4 @@
+import type { Dependency } from './fixture';
 import { UsageError } from './usage-error';
 
 /** What an entry's function reads of its `request`. */
@@ -5,10 +6,13 @@ export interface EntryRequest {
   readonly node: {
     readonly title: string;
     readonly path: string;
+    readonly name: string;
     readonly attempt?: number;
     readonly result?: { readonly status: string; readonly errors: readonly unknown[] };
     attach?(name: string, attachment: unknown): unknown;
   };
+  readonly signal: AbortSignal;
+  defer(teardown: () => unknown): void;
   provide(value: unknown): Promise<void>;
 }
 
@@ -43,4 +47,27 @@ export function entryInfo(request: EntryRequest): object {
       },
     },
   );
+}
+
+/** What Vitest's entries find beside the fixtures. A fixture or parameter of the same name comes first. */
+const TEST_CONTEXT = new Map<string, (request: EntryRequest) => unknown>([
+  ['task', ({ node }) => ({ name: node.title, fullTestName: node.name, file: { filepath: node.path } })],
+  ['signal', ({ signal }) => signal],
+  ['onTestFinished', (request) => (teardown: () => unknown) => request.defer(teardown)],
+]);
+
+export function optionalIfInTestContext(dependency: Dependency): Dependency {
+  return TEST_CONTEXT.has(dependency.name) ? { ...dependency, optional: 'name' } : dependency;
+}
+
+export function withTestContext(
+  fixtures: object,
+  asked: readonly Dependency[],
+  request: EntryRequest,
+): object {
+  for (const { name, optional } of asked) {
+    const read = TEST_CONTEXT.get(name);
+    if (read && !optional && !(name in fixtures)) Reflect.set(fixtures, name, read(request));
+  }
+  return fixtures;
 }

@@ -1,7 +1,7 @@
 // The entries of `test.extend({ name: entry })`, which is Playwright's and Vitest's form:
 //   entry = fn | [fn, options] | [value, { option: true }] | value
 //   fn    = async ({ ...fixtures }, use, info) => { await use(value) }
-import { entryInfo, type EntryRequest } from './entry-info';
+import { entryInfo, type EntryRequest, optionalIfInTestContext, withTestContext } from './entry-info';
 import { createDefinition, type Definition, definitionOf } from './fixture';
 import { unknownKey } from './nearest';
 import { isPlainObject } from './plain-data';
@@ -16,6 +16,8 @@ const OPTIONS = ['auto', 'scope', 'timeout', 'option', 'title', 'box', 'lock', '
 const UNUSED_PARAMETER = /^[^(]*\(\s*_\w*\s*,/;
 
 const optionsOfEntries = new WeakMap<Definition, Options>();
+/** For an option and its overrides, what it was first given. */
+const optionDefaults = new WeakMap<Definition, unknown>();
 
 function split(entry: unknown): [made: unknown, options: Options | undefined] {
   if (!Array.isArray(entry) || entry.length !== 2) return [entry, undefined];
@@ -40,7 +42,7 @@ function findProblem(made: unknown, options: Options): string | undefined {
 }
 
 /** Turns a function that calls `use` into one that the container can run. */
-function providing(fn: UserFunction, name: string, site: Site): UserFunction {
+function providing(fn: UserFunction, { name, site, dependencies: asked }: Definition): UserFunction {
   const mistake = (text: string): UsageError =>
     new UsageError(`Fixture "${name}" (${String(site)}) ${text}`, site);
   return async (fixtures) => {
@@ -52,7 +54,11 @@ function providing(fn: UserFunction, name: string, site: Site): UserFunction {
       return request.provide(value);
     };
     // Vitest also lets the second argument be destructured.
-    await fn(fixtures, Object.assign(use, { use }), entryInfo(request));
+    await fn(
+      withTestContext(fixtures as object, asked, request),
+      Object.assign(use, { use }),
+      entryInfo(request),
+    );
     if (isUsed) return;
     throw mistake(
       'ended without calling use(). Write async ({}, use) => { await use(value); }, or return or yield the ' +
@@ -64,8 +70,10 @@ function providing(fn: UserFunction, name: string, site: Site): UserFunction {
 function fromFunction(name: string, fn: UserFunction, options: Options, site: Site): Definition {
   const ignoresFixtures = UNUSED_PARAMETER.test(Function.prototype.toString.call(fn));
   const definition = createDefinition(name, options, ignoresFixtures ? (): void => undefined : fn, site);
-  const named = definition.dependencies.filter((dependency) => dependency.name !== 'request');
-  return { ...definition, dependencies: [...named, { name: 'request' }], fn: providing(fn, name, site) };
+  const named = definition.dependencies
+    .filter((dependency) => dependency.name !== 'request')
+    .map(optionalIfInTestContext);
+  return { ...definition, dependencies: [...named, { name: 'request' }], fn: providing(fn, definition) };
 }
 
 function fromValue(name: string, value: unknown, options: Options, site: Site): Definition {
@@ -83,7 +91,10 @@ export function entryDefinition(
   overridden: Definition | undefined,
   site: Site,
 ): Definition {
-  const [made, own] = split(entry);
+  const [written, own] = split(entry);
+  const fallback = overridden && optionDefaults.get(overridden);
+  // As in Playwright, `undefined` puts an option back.
+  const made = written === undefined ? fallback : written;
   const given = own ?? inherited(overridden);
   const { auto, scope, timeout, title, lock, keepAlive } = given;
   const options = {
@@ -104,5 +115,6 @@ export function entryDefinition(
     definition = { ...definition, problem };
   }
   optionsOfEntries.set(definition, given);
+  optionDefaults.set(definition, own?.option ? made : fallback);
   return definition;
 }

@@ -1,6 +1,7 @@
 // Playwright's and Vitest's form of `test.extend`.
 import type { FixtureContext } from './context';
 import type { FixtureLock, InScope } from './fixture';
+import type { Fixtures } from './known-fixtures';
 import type { FixtureScope, TestResult } from './request';
 
 /** Hands over a fixture's value, and resolves when it is time to tear that down. */
@@ -39,11 +40,30 @@ export interface EntryOptions {
   keepAlive?: boolean;
 }
 
+/** The part of Vitest's test context that an entry can name. */
+interface TestContext {
+  task: {
+    readonly name: string;
+    readonly fullTestName: string;
+    readonly file: { readonly filepath: string };
+  };
+  signal: AbortSignal;
+  onTestFinished: (teardown: () => unknown) => void;
+}
+
+type TestContextBeside<Taken> = {
+  [Name in keyof TestContext as Name extends Taken ? never : Name]: TestContext[Name];
+};
+
 type AnyFunction = (...args: never) => unknown;
 
 // As a method's, its parameters are compared both ways, so that `use` may be annotated with any value.
 type EntryFunction<Value, Known> = {
-  make(fixtures: FixtureContext<Known>, use: Use<Value>, info: EntryInfo): unknown;
+  make(
+    fixtures: FixtureContext<Known> & TestContextBeside<keyof Known | keyof Fixtures>,
+    use: Use<Value>,
+    info: EntryInfo,
+  ): unknown;
 }['make'];
 
 /** A function would be called, so one that is meant as the value must be passed to `use`. */

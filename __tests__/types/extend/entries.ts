@@ -61,6 +61,9 @@ base.extend({
   typeOf([first, second] as const).is<readonly [number, string]>(),
 );
 
+base.extend<{ title: string }>({ title: ({ task }, use) => use(task.name) });
+base.extend<{ task: number; next: number }>({ task: 1, next: ({ task }, use) => use(task + 1) });
+
 // @ts-expect-error -- no such fixture
 base.extend<{ n: number }>({ m: 1 });
 // @ts-expect-error -- the wrong value
