@@ -10,14 +10,15 @@ import { UsageError } from '../definitions/usage-error';
 import { perform, wait, type Work } from '../definitions/work';
 import { Level } from '../planning/level';
 import { MarkRules } from '../planning/mark-rules';
+import { Identities } from './identities';
 import { importedBy, type Resolve } from './imports';
 import type { Settings } from './settings';
 
 /** A fixture, hook or `mark.all` outside any describe, whose level is known only once files have loaded. */
 interface Declaration {
   readonly module: string | undefined;
-  readonly addTo: (level: Level, module?: string) => void;
-  /** Set if its module has been loaded again since. */
+  readonly addTo: (level: Level, module?: string, isStale?: boolean) => void;
+  /** Set if its module has been loaded again since. An extended `test` may still hold its fixtures. */
   isStale?: boolean;
 }
 
@@ -42,6 +43,8 @@ export class Registry {
   block: Level | undefined;
   /** False once tests run. */
   isOpen = true;
+  /** Something that differs each time a module is loaded. */
+  loadOf: ((module: string | undefined) => unknown) | undefined;
   /** Told of each declaration, with a way to make it again for a later file of the sandbox. */
   onDeclare: ((again: () => void) => void) | undefined;
 
@@ -50,8 +53,7 @@ export class Registry {
   readonly #taken = new Map<Level, Set<Declaration>>();
   readonly #homes = new Map<Definition, Level>();
   readonly #names = new Set<string>();
-  readonly #identities = new Map<Definition, string>();
-  readonly #shared = new Map<string, Definition>();
+  readonly #identities = new Identities();
 
   constructor(
     private readonly settings: Settings,
@@ -66,15 +68,7 @@ export class Registry {
   reset(): void {
     const { options, rules } = this;
     this.#declarations.length = 0;
-    for (const known of [
-      this.#taken,
-      this.#homes,
-      this.#names,
-      this.#identities,
-      this.#shared,
-      options,
-      rules.declared,
-    ])
+    for (const known of [this.#taken, this.#homes, this.#names, this.#identities, options, rules.declared])
       known.clear();
     for (const [name, description] of this.settings.declaredMarks) rules.define(name, { description });
     this.block = undefined;
@@ -84,26 +78,24 @@ export class Registry {
   /** With an `extension`, only the tests and hooks of that see the fixture. */
   addFixture(definition: Definition, extension?: Extension): void {
     const { name } = definition;
-    this.#declare(`Fixture "${name}"`, (level, module) => {
-      if (!extension) level.definitions.push(definition);
+    const load = isShared(definition) ? this.loadOf?.(callingModule().file) : undefined;
+    this.#declare(`Fixture "${name}"`, (level, module, isStale) => {
+      if (extension) level.extensionFixtures.push(definition);
+      else if (!isStale) level.definitions.push(definition);
       this.#homes.set(definition, level.extendedBy(extension));
       if (module !== undefined && !(level.kind === 'file' && module === level.title))
         setHomeModule(definition, module);
       this.#names.add(name);
-      if (!isShared(definition) || this.#identities.has(definition)) return;
-      let identity = `${module}#${name}`;
-      while (this.#shared.has(identity)) identity += '+';
-      this.#shared.set(identity, definition);
-      this.#identities.set(definition, identity);
+      if (isShared(definition)) this.#identities.add(definition, module, load);
     });
   }
 
   addHook(hook: Hook): void {
-    this.#declare(`hook('${hook.name}')`, (level) => level.hooks.push(hook));
+    this.#declare(`hook('${hook.name}')`, (level, _, isStale) => isStale || level.hooks.push(hook));
   }
 
   addMarks(marks: readonly Mark[]): void {
-    this.#declare('mark.all()', (level) => level.marks.push(...marks));
+    this.#declare('mark.all()', (level, _, isStale) => isStale || level.marks.push(...marks));
   }
 
   #declare(what: string, addTo: Declaration['addTo'], origin?: ReturnType<typeof callingModule>): void {
@@ -126,8 +118,8 @@ export class Registry {
   settle(level: Level, accepts: (declaration: Declaration, index: number) => boolean = () => true): Level {
     const taken = new Set(level.parent && this.#taken.get(level.parent));
     this.#declarations.forEach((declaration, index) => {
-      if (taken.has(declaration) || declaration.isStale || !accepts(declaration, index)) return;
-      declaration.addTo(level, declaration.module);
+      if (taken.has(declaration) || !accepts(declaration, index)) return;
+      declaration.addTo(level, declaration.module, declaration.isStale);
       taken.add(declaration);
     });
     this.#taken.set(level, taken);
@@ -179,10 +171,10 @@ export class Registry {
     const home = this.#homes.get(definition)?.written;
     const above = (home?.lineage ?? []).filter(({ kind }) => kind === 'conftest').map(({ title }) => title);
     const conftests = home?.kind === 'conftest' ? above : filesDefining(definition, above);
-    return { conftests, identity: this.#identities.get(definition) ?? '' };
+    return { conftests, identity: this.#identities.of(definition) ?? '' };
   }
 
   definitionAt({ identity }: Address): Definition | undefined {
-    return this.#shared.get(identity);
+    return this.#identities.find(identity);
   }
 }

@@ -3,6 +3,7 @@ import { hasHomeModule } from '../definitions/home-module';
 import { didYouMean } from '../definitions/nearest';
 import type { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
+import { extendHint } from './extend-hint';
 import type { Found, Level } from './level';
 import { inScope } from './own-copy';
 
@@ -74,7 +75,7 @@ export function definitionProblem({ definition, level }: Found): UsageError | un
     return definition.problem;
   return new UsageError(
     `Fixture "${definition.name}" (${String(definition.site)}) has the scope "${definition.scope}", which ` +
-      'outlives the test file. Move it to a conftest file, or to a module that the test file imports.',
+      'outlives the test file. Move it to a conftest file, or to the top level of a module that the test file imports.',
     definition.site,
   );
 }
@@ -332,10 +333,12 @@ export class Graph {
   #unknown({ name, site }: Dependency, asker: FixtureStep | undefined): Problem {
     return (subject, subjectSite) => {
       const hint =
+        extendHint(name, this.level) ||
         didYouMean(
           name,
           [...this.shape.direct, ...this.level.names, 'request'].filter((known) => known !== name),
-        ) || ` Define it with fixture('${name}', ...) in the test file or a conftest above it.`;
+        ) ||
+        ` Define it with fixture('${name}', ...) in the test file or a conftest above it, or with test.extend.`;
       const by = asker ? `fixture ${describe(asker)}, for ${subject}` : `${subject} (${String(subjectSite)})`;
       const place = site ?? asker?.definition.site ?? subjectSite;
       return new UsageError(`Fixture "${name}" is not defined.${hint}\n  needed by ${by}`, place);

@@ -16,6 +16,8 @@ export interface Found {
  */
 export class Level {
   readonly definitions: Definition[] = [];
+  /** Defined here by `test.extend`, and so seen only through an extension. */
+  readonly extensionFixtures: Definition[] = [];
   readonly hooks: Hook[] = [];
   /** As listed. */
   readonly marks: Mark[] = [];

@@ -110,6 +110,10 @@ function install(
     settings,
     builtInFixtures({ global, jest, ...services, whileCompiling: (begin) => whileCompiling(runtime, begin) }),
   );
+  registry.loadOf = (file): unknown =>
+    file &&
+    (runtime.requireModule(file, 'module') as { createRequire: typeof createRequire }).createRequire(file)
+      .cache[file];
   const api: Record<string, unknown> = createApi({
     registry,
     settings,
