@@ -1,6 +1,7 @@
-const { execFileSync, spawnSync } = require('node:child_process');
+const { execFileSync, spawn, spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
+const readline = require('node:readline');
 const ts = require('typescript');
 const { scratch } = require('../support/project');
 
@@ -72,45 +73,78 @@ describe('go to definition', () => {
           entry: async ({}, use: Use<number>) => use(1),
         })
         .extend('named', () => 1)
+        .extend('twice', () => 1)
         .extend(handle);`,
     'shop.test.ts': `import { mark } from 'fixture-preset';
       import { test } from './shop';
       test('plain', ({ declared, value, entry, named, handle, tmpPath }) => {});
-      test('marked', mark.slow, ({ declared, value, entry, named, handle }) => {});
-      test.extend('next', ({ declared, value, entry, named, handle }) => 1);`,
+      test.concurrent.only('marked', mark.slow, ({ declared, value, entry, named, handle }) => {});
+      test.extend('next', ({ declared, value, entry, named, handle }) => 1);
+      const local = test.extend('twice',
+        ({ twice }) => twice + 1);
+      local.beforeEach(({ twice, absent }) => {});`,
   };
-  let service, folder;
+  let folder, server, answers;
+  let seq = 0;
 
-  beforeAll(() => {
+  async function ask(command, args) {
+    server.stdin.write(`${JSON.stringify({ seq: ++seq, type: 'request', command, arguments: args })}\n`);
+    for (;;) {
+      const { value, done } = await answers.next();
+      if (done) throw new Error('tsserver has ended.');
+      if (value.startsWith('{') && JSON.parse(value).request_seq === seq) return JSON.parse(value).body;
+    }
+  }
+
+  beforeAll(async () => {
     folder = createProject();
-    for (const [name, text] of Object.entries(FILES)) fs.writeFileSync(path.join(folder, name), text);
-    service = ts.createLanguageService({
-      ...ts.sys,
-      useCaseSensitiveFileNames: () => ts.sys.useCaseSensitiveFileNames,
-      getCompilationSettings: () => ({ strict: true, module: ts.ModuleKind.NodeNext, types: [] }),
-      getScriptFileNames: () => [path.join(folder, 'shop.test.ts')],
-      getScriptVersion: () => '1',
-      getScriptSnapshot: (file) => ts.ScriptSnapshot.fromString(ts.sys.readFile(file) ?? ''),
-      getDefaultLibFileName: ts.getDefaultLibFilePath,
-    });
+    const plugins = [{ name: 'fixture-preset/ts-plugin' }];
+    const config = {
+      compilerOptions: { strict: true, module: 'nodenext', lib: ['es2022'], types: [], plugins },
+      files: Object.keys(FILES),
+    };
+    for (const [name, text] of Object.entries({ ...FILES, 'tsconfig.json': JSON.stringify(config) }))
+      fs.writeFileSync(path.join(folder, name), text);
+    const flags = ['--disableAutomaticTypingAcquisition', '--pluginProbeLocations', folder];
+    server = spawn(process.execPath, [require.resolve('typescript/bin/tsserver'), ...flags]);
+    answers = readline.createInterface({ input: server.stdout })[Symbol.asyncIterator]();
+    await ask('updateOpen', { openFiles: [{ file: path.join(folder, 'shop.test.ts') }] });
   });
 
+  afterAll(() => server.kill());
+
   /** For each use of the name in the test file, the lines that it leads to. */
-  const linesOf = (name) =>
-    Array.from(FILES['shop.test.ts'].matchAll(new RegExp(`\\b${name}\\b`, 'g')), ({ index }) =>
-      service
-        .getDefinitionAtPosition(path.join(folder, 'shop.test.ts'), index)
-        .map(({ fileName, textSpan }) => {
-          const text = fs.readFileSync(fileName, 'utf8');
-          return text.split('\n')[text.slice(0, textSpan.start).split('\n').length - 1].trim();
-        }),
-    );
+  async function linesOf(name, command = 'definitionAndBoundSpan') {
+    const lines = [];
+    for (const [at, text] of FILES['shop.test.ts'].split('\n').entries()) {
+      const offset = text.search(new RegExp(`(?<= )${name}\\b`)) + 1;
+      if (offset === 0) continue;
+      const answer = await ask(command, { file: path.join(folder, 'shop.test.ts'), line: at + 1, offset });
+      lines.push(
+        (answer.definitions ?? answer).map(({ file, start }) =>
+          fs.readFileSync(file, 'utf8').split('\n')[start.line - 1].trim(),
+        ),
+      );
+    }
+    return lines;
+  }
 
   test.each([
     ['declared', 'declared: number;'],
     ['value', 'value: 1,'],
     ['entry', 'entry: async ({}, use: Use<number>) => use(1),'],
-  ])('finds the fixture "%s" from a test, a marked test and a fixture', (name, line) =>
-    expect(linesOf(name)).toEqual([[line], [line], [line]]),
+    ['named', ".extend('named', () => 1)"],
+    ['handle', "export const handle = fixture('handle', () => 1);"],
+  ])('finds the fixture "%s" from a test, a marked test and a fixture', async (name, line) =>
+    expect(await linesOf(name)).toEqual([[line], [line], [line]]),
   );
+
+  test('finds the override from a hook, and the original from the override', async () =>
+    expect(await linesOf('twice', 'definition')).toEqual([
+      [".extend('twice', () => 1)"],
+      ["const local = test.extend('twice',"],
+    ]));
+
+  test('finds nothing for a name that is no fixture', async () =>
+    expect(await linesOf('absent')).toEqual([[]]));
 });
