@@ -23,6 +23,7 @@ const IMPORTS = {
   transform: [...ENGINE, 'internals'],
   reports: [...EVERY_PROCESS, 'runner'],
   cli: [...EVERY_PROCESS, 'runner', 'reports'],
+  editor: [],
   eslint: ['definitions'],
   testing: [...ENGINE, 'internals'],
 };
