@@ -263,29 +263,26 @@ describe("a worker fixture's own sandbox", () => {
     ].join('\n'),
   };
   const HINT = 'The likely cause is the worker fixture "driver"';
-  describeScenarios(
-    run,
-    {
-      'is named when a comparison of classes fails': gives(
-        `test('t', ({ driver }) => expect({ at: driver.now() }).toEqual({ at: expect.any(Date) }));`,
-        { t: 'failed' },
-        ({ errorsOf, message }) =>
-          expect([errorsOf('t').includes(HINT), message.includes(HINT)]).toEqual([true, true]),
-      ),
-      'is not named for other failures, or other tests': gives(
-        `test('a', ({ driver }) => expect(1).toBe(2)); test('b', () => expect({}).toBeInstanceOf(Date));`,
-        { a: 'failed', b: 'failed' },
-        ({ message }) => expect(message).not.toContain(HINT),
-      ),
-      'is named when it has the real module and the test a mock': gives(
-        `jest.mock('./mail'); test('t', ({ app, driver }) => {});`,
-        { t: 'passed' },
-        ({ stderr }) =>
-          expect(stderr.match(/(?<=mocks mail.js, but the worker fixture )"\w+"/g)).toEqual(['"app"']),
-      ),
-    },
-    { files },
-  );
+  let result;
+
+  beforeAll(async () => {
+    const source = `jest.mock('./mail');
+      test('classes', ({ driver }) => expect({ at: driver.now() }).toEqual({ at: expect.any(Date) }));
+      test('numbers', ({ driver, app }) => expect(1).toBe(2));
+      test('no fixture', () => expect({}).toBeInstanceOf(Date));`;
+    result = await run({ ...files, 'a.test.js': source }, ['-i'], { config: { transform: {} } });
+  });
+
+  test('is named under a failed comparison of classes', () => {
+    expect(result.errorsOf('classes')).toContain(HINT);
+    expect(result.stderr).toMatch(new RegExp(`● classes[^●]*${HINT}`));
+  });
+
+  test('is not named for other failures, or other tests', () =>
+    expect(result.stderr.split(HINT)).toHaveLength(2));
+
+  test('is named when it has the real module and the test a mock', () =>
+    expect(result.stderr.match(/(?<=mocks mail.js, but the worker fixture )"\w+"/g)).toEqual(['"app"']));
 });
 
 test.each(['babel', 'v8'])('what only wide fixtures run is covered, by %s', async (provider) => {

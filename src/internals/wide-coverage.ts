@@ -18,10 +18,20 @@ interface CoveredRuntime {
   getAllV8CoverageInfoCopy(): unknown[];
 }
 
+interface ScriptCounts {
+  readonly url: string;
+}
+
 interface Instrumenter {
-  postSession(method: string): Promise<{ result: unknown[] }>;
+  postSession(method: string): Promise<{ result: ScriptCounts[] }>;
   startInstrumenting: (this: Instrumenter) => Promise<void>;
-  stopInstrumenting: (this: Instrumenter) => Promise<unknown[]>;
+  stopInstrumenting: (this: Instrumenter) => Promise<ScriptCounts[]>;
+}
+
+/** Who gets counts: the running file all of them, a wide sandbox those of the files that it has loaded. */
+interface Account {
+  readonly counts: ScriptCounts[];
+  readonly runtime?: Runtime;
 }
 
 /**
@@ -29,46 +39,59 @@ interface Instrumenter {
  * counts the branches of code that is already compiled. So they are kept going while a wide sandbox is up.
  */
 class V8Counters {
-  /** Set around the calls that are a wide sandbox's own. It lists the files that the sandbox has loaded. */
-  caller: (() => Iterable<string>) | undefined;
-  #sandboxes = 0;
+  /** Set around the calls that are a wide sandbox's own. */
+  caller: Account | undefined;
+  readonly #file: Account = { counts: [] };
+  readonly #open = new Set<Account>();
+  readonly #real: Pick<Instrumenter, 'startInstrumenting' | 'stopInstrumenting'>;
+  /** That of the first file is known only once it asks to stop. */
   #running: Instrumenter | undefined;
 
-  constructor(private isFileRunning: boolean) {
+  constructor(isFileRunning: boolean) {
     const { CoverageInstrumenter } = createRequire(resolveFromJest('jest-runtime'))(
       'collect-v8-coverage',
     ) as {
       CoverageInstrumenter: { prototype: Instrumenter };
     };
     const { prototype } = CoverageInstrumenter;
-    const real = { start: prototype.startInstrumenting, stop: prototype.stopInstrumenting };
-    const start = (instrumenter: Instrumenter): Promise<void> => {
-      const isOn = this.isFileRunning || this.#running !== undefined;
-      if (this.caller) this.#sandboxes++;
-      else this.isFileRunning = true;
-      return isOn ? Promise.resolve() : real.start.call((this.#running = instrumenter));
-    };
-    const stop = async (instrumenter: Instrumenter): Promise<unknown[]> => {
-      // Jest looks up a script's source map only if the script is listed, and files have taken the earlier counts.
-      const listed = Array.from(this.caller?.() ?? [], (file) => ({
-        url: pathToFileURL(file).href,
-        functions: [],
-      }));
-      if (this.caller) this.#sandboxes--;
-      else this.isFileRunning = false;
-      if (this.isFileRunning) return listed;
-      const running = (this.#running ??= instrumenter);
-      if (this.#sandboxes > 0)
-        return [...(await running.postSession('Profiler.takePreciseCoverage')).result, ...listed];
-      this.#running = undefined;
-      return [...(await real.stop.call(running)), ...listed];
-    };
+    const { startInstrumenting, stopInstrumenting } = prototype;
+    this.#real = { startInstrumenting, stopInstrumenting };
+    if (isFileRunning) this.#open.add(this.#file);
+    const [start, stop] = [this.#start.bind(this), this.#stop.bind(this)];
     prototype.startInstrumenting = function (): Promise<void> {
       return start(this);
     };
-    prototype.stopInstrumenting = function (): Promise<unknown[]> {
+    prototype.stopInstrumenting = function (): Promise<ScriptCounts[]> {
       return stop(this);
     };
+  }
+
+  async #start(instrumenter: Instrumenter): Promise<void> {
+    const isOn = this.#open.size > 0;
+    this.#open.add(this.caller ?? this.#file);
+    if (!isOn) await this.#real.startInstrumenting.call((this.#running = instrumenter));
+  }
+
+  async #stop(instrumenter: Instrumenter): Promise<ScriptCounts[]> {
+    const account = this.caller ?? this.#file;
+    if (account === this.#file) this.#running ??= instrumenter;
+    const taken = await this.#take(this.#open.size === 1);
+    for (const { counts, runtime } of this.#open) {
+      const urls = runtime && new Set(Array.from(loadedFiles(runtime), (file) => pathToFileURL(file).href));
+      for (const script of taken)
+        if (!urls || (urls.has(script.url) && !script.url.includes('/node_modules/'))) counts.push(script);
+    }
+    this.#open.delete(account);
+    return account.counts.splice(0);
+  }
+
+  /** The counts since the last time. */
+  async #take(isLast: boolean): Promise<ScriptCounts[]> {
+    const running = this.#running;
+    if (!running) return [];
+    if (!isLast) return (await running.postSession('Profiler.takePreciseCoverage')).result;
+    this.#running = undefined;
+    return this.#real.stopInstrumenting.call(running);
   }
 }
 
@@ -83,8 +106,9 @@ export async function startCoverage(
   const runtime = given as Runtime & CoveredRuntime;
   if (provider !== 'v8') return () => Promise.resolve({ coverage: runtime.getAllCoverageInfoCopy() });
   const shared = (counters ??= new V8Counters(isFileRunning));
+  const account: Account = { counts: [], runtime };
   const call = (method: 'collectV8Coverage' | 'stopCollectingV8Coverage'): Promise<void> => {
-    shared.caller = (): Iterable<string> => loadedFiles(runtime);
+    shared.caller = account;
     try {
       return runtime[method]();
     } finally {
