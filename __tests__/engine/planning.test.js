@@ -59,7 +59,7 @@ test('cases are the product of their rows, the first varying slowest, each with 
   );
 });
 
-test('a graph has just what is needed, dependencies first and wider scopes first, or else names its knownError', async () => {
+test('a graph has just what is needed, dependencies first and wider scopes first, or else names its problem', async () => {
   const spec = fc.record({ width: fc.nat(2), needs: fc.uniqueArray(fc.nat(5), { maxLength: 2 }) });
   const verdicts = new Set();
   await fc.assert(
@@ -142,8 +142,11 @@ describe('two values share an instance', () => {
         expect(dataKey(value)).toBe(dataKey(require('../../dist/ipc/transfer').copyInto(globalThis, value))),
       ),
     );
+  });
+
+  test('if they have the same cycles', () => {
     const loop = () => ((self) => Object.assign(self, { self }))({});
-    expect([dataKey({ a: 1, b: 2 }), dataKey(loop())]).toEqual([dataKey({ a: 1, b: 2 }), dataKey(loop())]);
+    expect(dataKey(loop())).toBe(dataKey(loop()));
   });
 
   test('and not otherwise', () => {
@@ -176,6 +179,12 @@ describe('two values share an instance', () => {
       Symbol('s'),
       new Date(0),
       new Date(1),
+      Object.create(null),
+      new (class Queue extends Array {})(),
+      new (class Registry extends Map {})(),
+      Object.assign([], { total: 9 }),
+      { a: 1, b: 2 },
+      { b: 2, a: 1 },
     ];
     expect(new Set(all.map(dataKey)).size).toBe(all.length);
   });

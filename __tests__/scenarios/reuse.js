@@ -96,6 +96,15 @@ module.exports = {
       for (const title of 'ab') test(title, ({ ticket, desk }) => expect(desk).toBe(ticket));
     });`,
   ),
+  "a wide set-up that ran out of one test's time is tried again under a longer limit": gives(
+    `jest.setTimeout(20);
+    let tries = 0;
+    fixture('db', { scope: 'module' }, ({ request: { signal } }) => tries++ || new Promise((end) => (signal.onabort = end)));
+    test('hasty', ({ db }) => {});
+    test('as hasty', ({ db }) => {});
+    test('patient', ({ db }) => {}, 60000);`,
+    { hasty: 'failed', 'as hasty': 'failed', patient: 'passed' },
+  ),
   'data in another order is another variant': passes(
     4,
     `fixture('first', { scope: 'module' }, ({ given }) => [...(given instanceof Set ? given : Object.keys(given))][0]);

@@ -133,6 +133,12 @@ module.exports = {
     test('t', async ({ a, b }) => { await a(); await b(); });`,
     ['a', 'b'],
   ),
+  'set-ups that run side by side and get each other are told of the cycle': gives(
+    `for (const [name, other] of ['ab', 'ba']) fixture(name, async ({ request }) => { await sleep(1); return request.get(other); });
+    test('t', ({ request }) => Promise.all(['a', 'b'].map(request.get)));`,
+    { t: 'failed' },
+    ({ errorsOf }) => expect(errorsOf('t')).toContain('cycle: a -> b -> a'),
+  ),
   'a wide fixture may get its own dependant late, and both stay up': noting(
     2,
     `fixture('app', { scope: 'module' }, function* ({ request }) { yield () => request.get('client'); note('app'); });

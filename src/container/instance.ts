@@ -12,6 +12,7 @@ import { blame, Failure } from './failure';
 import { timeoutRemedy } from './fake-timers';
 import { HandedValues } from './handed-values';
 import type { ReadyValue, InstanceSpec, LiveValue, Read, Realm } from './instance-spec';
+import { Links } from './links';
 import { valueFor } from './own-value';
 import { Request } from './request';
 import { runningLease } from './running-lease';
@@ -71,8 +72,7 @@ export class Instance implements LiveValue {
   readonly #teardowns: (() => unknown)[] = [];
   /** The async context of its set-up, in which it also goes down. */
   #home: AsyncResource | undefined;
-  #parents: Instance[] | undefined;
-  #dependants: Set<Instance> | undefined;
+  readonly #links = new Links<Instance>(this);
   /** The leases that hold it, oldest first, each with its way to answer `request.get` if it has one. */
   #holders: Map<object, InstanceSpec['get'] | undefined> | undefined;
   #latestGet: InstanceSpec['get'] | undefined;
@@ -89,9 +89,9 @@ export class Instance implements LiveValue {
     readonly scope: InstanceScope,
     readonly specKey: string,
   ) {
-    for (const input of spec.inputs.values()) this.#dependOn(input);
-    if (spec.param) this.#dependOn(spec.param);
-    if (spec.options) this.#dependOn(spec.options);
+    for (const input of spec.inputs.values()) this.goDownBefore(input);
+    if (spec.param) this.goDownBefore(spec.param);
+    if (spec.options) this.goDownBefore(spec.options);
   }
 
   get key(): string {
@@ -117,13 +117,18 @@ export class Instance implements LiveValue {
     return this.#state.name === 'unwinding' || this.#state.name === 'closed';
   }
 
+  /** Whether its set-up failed for want of time. */
+  get hasTimedOut(): boolean {
+    return Failure.unwrap(this.failure?.error) instanceof TimeoutError;
+  }
+
   get isSettingUp(): boolean {
     return this.#setUp.name === 'setting-up' || this.#setUp.name === 'timed-out';
   }
 
   /** Whether a lease holds it, or anything that is built from it. */
   get isInUse(): boolean {
-    return [this, ...this.#allDependants()].some((each) => each.#holders?.size);
+    return [this, ...this.#links.dependants].some((each) => each.#holders?.size);
   }
 
   /** Whether its function can read anything at run time. */
@@ -138,7 +143,7 @@ export class Instance implements LiveValue {
 
   /** The instances that must outlive it. */
   get parents(): readonly Instance[] {
-    return this.#parents ?? [];
+    return this.#links.parents;
   }
 
   get #setUp(): SetUpState {
@@ -206,13 +211,15 @@ export class Instance implements LiveValue {
       if (!late) this.#handed = undefined;
       this.scope.completed(this, started);
     };
-    let outcome: void | Promise<void>;
+    let outcome: void | Promise<void> = undefined;
     try {
       outcome = perform(this.#produce());
     } catch (error) {
       return settle({ error });
     } finally {
-      this.#home = new AsyncResource('fixture-preset');
+      // Most set-ups are over by now, with nothing to tear down and no way to add anything.
+      if (this.#teardowns.length > 0 || this.#request || outcome)
+        this.#home = new AsyncResource('fixture-preset');
     }
     if (!outcome) return settle();
     const running = (this.#running = outcome);
@@ -359,39 +366,9 @@ export class Instance implements LiveValue {
     return ofHolder ?? ((dependency): Work<ReadyValue> => this.spec.get(dependency, this));
   }
 
-  /** Where two instances have each got the other, the first to ask goes down first. */
   goDownBefore(ready: ReadyValue): void {
     if (this.#state.name === 'closed') return;
-    for (const source of ready.sources as readonly Instance[]) {
-      if (source !== this && !source.#dependants?.has(this) && !this.#allDependants().includes(source))
-        this.#dependOn(source);
-    }
-  }
-
-  #dependOn(ready: ReadyValue): void {
-    for (const parent of ready.sources as readonly Instance[]) {
-      (parent.#dependants ??= new Set()).add(this);
-      (this.#parents ??= []).push(parent);
-    }
-  }
-
-  /** Direct or not, each before what it depends on, and otherwise the latest first. A chain may be too long to recurse. */
-  #allDependants(): Instance[] {
-    const ordered: Instance[] = [];
-    if (!this.#dependants?.size) return ordered;
-    const seen = new Set<Instance>([this]);
-    const path: [Instance, Instance[]][] = [[this, [...this.#dependants]]];
-    for (let top = path.at(-1); top; top = path.at(-1)) {
-      const next = top[1].pop();
-      if (!next) {
-        path.pop();
-        if (top[0] !== this) ordered.push(top[0]);
-      } else if (!seen.has(next)) {
-        seen.add(next);
-        path.push([next, [...(next.#dependants ?? [])]]);
-      }
-    }
-    return ordered;
+    for (const source of ready.sources as readonly Instance[]) this.#links.dependOn(source.#links);
   }
 
   // ---- Teardown
@@ -412,12 +389,12 @@ export class Instance implements LiveValue {
     }
     const setUp = this.#setUp;
     if (setUp.name === 'timed-out') yield atMost(setUp.late, LATE_SET_UP_GRACE);
-    if (this.#dependants?.size) yield* this.#closeDependants();
+    if (this.#links.dependants.length > 0) yield* this.#closeDependants();
     if (this.#state.name === 'closing') this.#state.name = 'unwinding';
     const started = this.scope.isObserved ? performance.now() : 0;
     yield* this.#unwind();
     this.#state = { name: 'closed', setUp: this.#setUp };
-    for (const parent of this.#parents ?? []) parent.#dependants?.delete(this);
+    this.#links.leaveParents();
     this.#latestGet = undefined;
     this.scope.removed(this, started);
   }
@@ -425,12 +402,12 @@ export class Instance implements LiveValue {
   /** A teardown may add dependants, through `request.get`. */
   *#closeDependants(): Work {
     const closed = new Set<Instance>();
-    for (let left = this.#allDependants(); left.length > 0;) {
+    for (let left = this.#links.dependants; left.length > 0;) {
       for (const dependant of left) {
         closed.add(dependant);
         yield* dependant.close();
       }
-      left = this.#allDependants().filter((dependant) => !closed.has(dependant));
+      left = this.#links.dependants.filter((dependant) => !closed.has(dependant));
     }
   }
 

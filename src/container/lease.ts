@@ -24,6 +24,7 @@ import { type Counterpart, LookUps } from './reads';
 import { resolveReferences } from './references';
 import { runInLease, stopFollowing } from './running-lease';
 import { alreadyDown, type Scope } from './scope';
+import { Waits } from './waits';
 
 /** Where instances live. */
 export interface InstanceStore {
@@ -76,6 +77,7 @@ export class Lease {
   #entered: Set<Instance> | undefined;
   #own: Instance | undefined;
   #lookUps: LookUps | undefined;
+  #waits: Waits | undefined;
   /** Whether wide instances can tell its code from that of other leases. */
   #isFollowed = false;
   #ended = false;
@@ -127,13 +129,20 @@ export class Lease {
         if (askers.length === 0) this.#own?.goDownBefore(ready);
       }
       if (!(ready instanceof Instance)) continue;
-      if (ready.pending) yield ready.pending;
+      if (ready.pending) yield* this.#waitFor(step as FixtureStep, ready.pending, askers.at(-1));
       if (ready.failure) throw ready.failure.error;
       if (ready.context && ready.scope === this.scope && !this.#entered?.has(ready)) {
         (this.#entered ??= new Set()).add(ready);
         this.context = ready.context;
       }
     }
+  }
+
+  *#waitFor(step: FixtureStep, pending: Promise<void>, waiter: FixtureStep | undefined): Work {
+    if (!waiter) return void (yield pending);
+    const problem = (this.#waits ??= new Waits()).problemOf(waiter, step);
+    if (problem) throw problem(this.requester.subject, this.limits.site);
+    yield* this.#waits.wait(waiter, step, pending);
   }
 
   /** Sets up only what some of the graph's roots need. */

@@ -52,6 +52,10 @@ export function alreadyDown(name: string, { site }: Definition, askedAt: Site = 
   );
 }
 
+function deservesAnotherTry(failed: Instance, { retry, timeout }: InstanceSpec): boolean {
+  return retry || (failed.hasTimedOut && timeout > failed.spec.timeout);
+}
+
 /** The live instances that end together. It can be used again after closing. */
 export class Scope implements InstanceScope {
   readonly realm: Realm;
@@ -110,7 +114,7 @@ export class Scope implements InstanceScope {
       const alike = known.filter(
         (each) => each.specKey === key && !(forTeardownOf ? each.isDown : each.isGoing),
       );
-      const failed = spec.retry ? alike.find((each) => each.failure) : undefined;
+      const failed = alike.find((each) => each.failure && deservesAnotherTry(each, spec));
       // What a set-up reads is known only at its end.
       const isUndecided = (each: Instance): boolean => !!spec.suits && !!each.pending && each.hasRequest;
       const match = alike.find(

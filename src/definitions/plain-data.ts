@@ -57,12 +57,18 @@ function nestedKey(value: unknown, seen: Map<object, string>, depth: number): st
   return key;
 }
 
+/** An instance of a subclass, or one with properties of its own, is more than its contents. */
+function isBare(value: object, ownKeys: number): boolean {
+  const base: unknown = Object.getPrototypeOf(Object.getPrototypeOf(value) ?? {});
+  return base !== null && Object.getPrototypeOf(base) === null && Reflect.ownKeys(value).length === ownKeys;
+}
+
 function describe(value: object, keyOf: (part: unknown) => string): string {
-  if (Array.isArray(value)) return `[${Array.from(value, keyOf).join()}]`;
-  if (types.isDate(value)) return `date:${value.getTime()}`;
-  if (types.isRegExp(value)) return `pattern:${String(value)}`;
-  if (types.isMap(value)) return `map[${Array.from(value, keyOf).join()}]`;
-  if (types.isSet(value)) return `set[${Array.from(value, keyOf).join()}]`;
+  if (Array.isArray(value) && isBare(value, value.length + 1)) return `[${Array.from(value, keyOf).join()}]`;
+  if (types.isDate(value) && isBare(value, 0)) return `date:${value.getTime()}`;
+  if (types.isRegExp(value) && isBare(value, 1)) return `pattern:${String(value)}`;
+  if (types.isMap(value) && isBare(value, 0)) return `map[${Array.from(value, keyOf).join()}]`;
+  if (types.isSet(value) && isBare(value, 0)) return `set[${Array.from(value, keyOf).join()}]`;
   if (AS_DATA in value) return `data:${keyOf((value[AS_DATA] as () => unknown)())}`;
   if (!isPlainObject(value)) return `#${identityOf(value)}`;
   const entries = Reflect.ownKeys(value).map((name) => {
@@ -72,5 +78,5 @@ function describe(value: object, keyOf: (part: unknown) => string): string {
     );
     return `${primitiveKey(name)}:${keyOf(property?.get ?? property?.value)}`;
   });
-  return `{${entries.join()}}${Object.getPrototypeOf(value) === null ? 'bare' : ''}`;
+  return `{${entries.join()}}${Object.getPrototypeOf(value) === null ? 'null' : ''}`;
 }

@@ -261,8 +261,8 @@ export class Graph {
     };
     chain[depth] = step;
     this.#resolved.set(name, chain);
-    const fault = this.opened ? definition.problem : definitionProblem(found);
-    if (fault) step.problem = () => fault;
+    const problem = this.opened ? definition.problem : definitionProblem(found);
+    if (problem) step.problem = () => problem;
 
     this.#enter(step);
     for (const wanted of definition.dependencies) {
@@ -350,22 +350,27 @@ export class Graph {
     const loop = [...this.#path.slice(this.#path.indexOf(start)), ...rest].filter(
       (step) => step.kind !== 'marked' && (step.kind !== 'parameter' || !step.indirect),
     );
-    const fixtures = [...new Set(loop)].filter((step) => step.kind === 'fixture');
-    const remedy =
-      fixtures.length === 1 && loop.length === 2
-        ? 'A fixture that names itself gets the one it overrides, and there is none. Remove or rename that name.'
-        : 'Remove one of these dependencies, or move what they share into a fixture of its own.';
-    return (subject, site) =>
-      new UsageError(
-        [
-          `Fixtures depend on each other in a cycle: ${loop.map((step) => step.name).join(' -> ')}`,
-          ...fixtures.map((step) => `  fixture ${describe(step)}`),
-          `  needed by ${subject}`,
-          remedy,
-        ].join('\n'),
-        fixtures.at(-1)?.definition.site ?? site,
-      );
+    return cycleProblem(loop);
   }
+}
+
+/** `loop` ends with the step that it starts with. */
+export function cycleProblem(loop: readonly Step[]): Problem {
+  const fixtures = [...new Set(loop)].filter((step) => step.kind === 'fixture');
+  const remedy =
+    fixtures.length === 1 && loop.length === 2
+      ? 'A fixture that names itself gets the one it overrides, and there is none. Remove or rename that name.'
+      : 'Remove one of these dependencies, or move what they share into a fixture of its own.';
+  return (subject, site) =>
+    new UsageError(
+      [
+        `Fixtures depend on each other in a cycle: ${loop.map((step) => step.name).join(' -> ')}`,
+        ...fixtures.map((step) => `  fixture ${describe(step)}`),
+        `  needed by ${subject}`,
+        remedy,
+      ].join('\n'),
+      fixtures.at(-1)?.definition.site ?? site,
+    );
 }
 
 /** Every fixture of an override chain sees the parameter. One that has no `request` to see it with does not vary. */
