@@ -126,7 +126,7 @@ describe('--setup-plan', () => {
   test('runs nothing but what rows need, and says so', () => {
     expect([plan.log, plan.stdout]).toEqual([
       ['list'],
-      expect.stringContaining('a rows function needs them: list'),
+      expect.stringContaining('a rows function or @preload needs them: list'),
     ]);
   });
 });

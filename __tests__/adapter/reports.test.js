@@ -136,6 +136,8 @@ describe('JSON', () => {
 
   test.each([
     ['a file that cannot load', 'broken.test.js', 'cannot load'],
+    ['a file without tests', 'empty.test.js', 'at least one test'],
+    ['a file that throws no Error', 'odd.test.js', 'only a string'],
     ["a worker fixture's teardown", 'conftest.js', 'the pool leaked'],
   ])('it has the error of %s', (_, file, text) => {
     expect(report.errors).toContainEqual({ file, message: expect.stringContaining(text) });

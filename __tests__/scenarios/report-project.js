@@ -60,6 +60,8 @@ const FILES = {
     });
     test('odd reason', mark.skip(text), () => {});`,
   'broken.test.js': `throw new Error('cannot load');`,
+  'empty.test.js': '',
+  'odd.test.js': `throw 'only a string';`,
 };
 
 const ARGS = [

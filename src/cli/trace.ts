@@ -41,7 +41,11 @@ export function formatPlan(
   const lines = files.flatMap(({ path, trace, inventory: { setUpForRows } }) => [
     ...(trace.length > 0 ? [paint.bold(shortPath(path))] : []),
     ...(setUpForRows.length > 0
-      ? [paint.dim(`Really set up, because a rows function needs them: ${setUpForRows.join(', ')}`)]
+      ? [
+          paint.dim(
+            `Really set up, because a rows function or @preload needs them: ${setUpForRows.join(', ')}`,
+          ),
+        ]
       : []),
     ...formatTrace(trace.flatMap(merge), paint),
   ]);

@@ -116,7 +116,9 @@ export class Annotations {
 
   annotate(owner: object, attempt: number | undefined, key: unknown, value: unknown): void {
     checkName('annotate', key);
-    if (this.#isKept) this.#listsOf(owner).annotations.push({ key, value: toJson(value ?? null), attempt });
+    if (!this.#isKept) return;
+    const limits = { values: 10_000, characters: 100_000 };
+    this.#listsOf(owner).annotations.push({ key, value: toJson(value ?? null, limits), attempt });
   }
 
   /** A file is read at once, since a temporary folder is gone by the time a report is written. */

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { printNow } from '../ipc/outbox';
+import { errorText } from '../ipc/packed-error';
 import type { FileReport } from '../lifecycle/report';
 import type { Attachment, Report, ReportedError, ReportedFile } from '../lifecycle/report-format';
 import type { JestResult, ProjectFile, RunEvent } from '../runner/run-events';
@@ -14,10 +15,11 @@ import { writeReports } from './write';
 /** It keeps a report well below the longest string that Node and browsers can hold. */
 const ROOM_IN_MEGABYTES = 150;
 
-function describeError({ message = '', stack }: NonNullable<JestResult['testExecError']>): string {
-  const [text, trace] = [stripVTControlCharacters(message), stripVTControlCharacters(stack ?? '')];
+function describeError(error: NonNullable<JestResult['testExecError']>): string {
+  const message = stripVTControlCharacters(error.message ?? '').trim();
+  const trace = stripVTControlCharacters(error.stack ? errorText(error) : '');
   return (
-    (trace.includes(text.trim()) ? trace : `${text}\n${trace}`).trim() || 'The file failed without a message.'
+    (trace.includes(message) ? trace : `${message}\n${trace}`).trim() || 'The file failed without a message.'
   );
 }
 

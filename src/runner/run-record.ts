@@ -1,7 +1,9 @@
 import path from 'node:path';
+import { isObject } from '../definitions/plain-data';
+import { show } from '../definitions/usage-error';
 import type { GlobalConfig } from '../internals/jest-types';
 import { findConftests } from '../lifecycle/conftests';
-import type { FileReport, Note } from '../lifecycle/report';
+import type { FileRecords, FileReport, Note } from '../lifecycle/report';
 import { type Flags, readFlags, readSettings, SETTINGS_PLACE } from '../lifecycle/settings';
 import { filesToRerun, recordFailures } from './failure-record';
 import { InputCheck } from './input-check';
@@ -20,6 +22,19 @@ function leavesFilesOut({ nonFlagArgs, shard, onlyChanged, onlyFailures, watchAl
     onlyFailures ||
     watchAll
   );
+}
+
+type Outcome = JestResult | { readonly error: unknown };
+
+/** The result as Jest will count it. */
+function resultOf(outcome: Outcome): JestResult {
+  if ('testResults' in outcome) {
+    if (outcome.testResults.length > 0 || outcome.testExecError) return outcome;
+    return { ...outcome, testExecError: { message: 'Your test suite must contain at least one test.' } };
+  }
+  const { error } = outcome;
+  const isError = isObject(error) && typeof Reflect.get(error, 'message') === 'string';
+  return { testResults: [], testExecError: isError ? error : { message: `thrown: ${show(error)}` } };
 }
 
 /** What a run leaves behind: its failures for the next one, its events for the reports, and word of ignored inputs. */
@@ -52,11 +67,7 @@ export class RunRecord<File extends ProjectFile = ProjectFile> {
 
   /** Call it with all that Jest is about to hear of: a file's result, or `{ error }` for a failed file or run. */
   add(file: ProjectFile, outcome: object, report?: FileReport): void {
-    const result = (
-      'testResults' in outcome
-        ? outcome
-        : { testResults: [], testExecError: Reflect.get(outcome, 'error') as unknown }
-    ) as JestResult;
+    const result = resultOf(outcome as Outcome);
     if (report?.known) this.#check.add(report.known);
     if (this.#paths.has(file.path)) {
       this.#checkPragmas(file);
@@ -64,17 +75,20 @@ export class RunRecord<File extends ProjectFile = ProjectFile> {
       if (!this.#flags.view && !Reflect.get(this.globalConfig, 'collectTests'))
         this.#recordFailures(file, result, report);
     }
-    for (const { name, attachments } of report?.records
-      ? [{ ...report.records, name: '' }, ...report.records.cases]
-      : []) {
+    if (report?.records) this.#noteOmissions(report.records);
+    publish({ type: 'result', file, result, report });
+  }
+
+  #noteOmissions(records: FileRecords): void {
+    for (const { name, attachments } of [{ ...records, name: '' }, ...records.cases]) {
       for (const { name: attachment, omitted, path: linked } of attachments) {
-        if (omitted)
-          this.#warnings.push(
-            `Attachment "${attachment}"${name && ` of "${name}"`} is ${linked ? 'only linked from' : 'left out of'} the reports: ${omitted}.`,
-          );
+        if (!omitted) continue;
+        const fate = linked ? 'only linked from' : 'left out of';
+        this.#warnings.push(
+          `Attachment "${attachment}"${name && ` of "${name}"`} is ${fate} the reports: ${omitted}.`,
+        );
       }
     }
-    publish({ type: 'result', file, result, report });
   }
 
   #recordFailures(file: ProjectFile, result: JestResult, report: FileReport | undefined): void {
