@@ -55,11 +55,12 @@ async function runOnce(contender) {
   }
 }
 
-/** This package writes its compiled code in a project's second run, and may have been built anew. */
+/** This package may have been built anew since its cache was filled. */
 async function warmUp(contender) {
   const isOwn = contender.name.startsWith('fixture-preset');
   if (!contender.hasCache || (contender.isWarm && !isOwn)) return;
-  if (isOwn && !contender.isWarm) await runOnce(contender);
+  // It writes compiled code only once an earlier run has left this folder.
+  if (isOwn) fs.mkdirSync(path.join(contender.folder, '.cache/fixture-preset-code'), { recursive: true });
   if (await runOnce(contender)) markWarm(contender.folder);
 }
 

@@ -105,7 +105,8 @@ function workloads(size) {
       name: 'scale',
       title: '100,000 parameters against 10,000',
       contenders: {
-        'fixture-preset, 100,000 parameters': rows(100_000),
+        // Compiling its one file is no part of its time worth a run of its own.
+        'fixture-preset, 100,000 parameters': { ...rows(100_000), hasCache: false },
         'fixture-preset, 10,000 parameters': rows(10_000),
       },
     },
