@@ -1,3 +1,4 @@
+import type { Circus } from '@jest/types';
 import { loadFromJest } from './installed';
 import type { Runtime, TestRunner } from './jest-types';
 import { unsupportedJest } from './unsupported';
@@ -60,4 +61,14 @@ export function circusWith(loading: Loading): TestRunner {
 /** Jest prints nothing for a file whose tests were all skipped, not even a failed teardown. */
 export function keepFromBeingSkipped(result: object): void {
   Object.defineProperty(result, 'skipped', { get: () => false, set: () => undefined, enumerable: true });
+}
+
+/** The time limit of a test that sets none. Jest takes over that of `jest.setTimeout` only when the run starts. */
+export function defaultTimeout(global: object, state: Circus.State): number {
+  return (Reflect.get(global, Symbol.for('TEST_TIMEOUT_SYMBOL')) as number | undefined) ?? state.testTimeout;
+}
+
+/** Fails the file. Jest would take an array for an error paired with a place. */
+export function addFileError(state: Circus.State, error: unknown): void {
+  state.unhandledErrors.push(Array.isArray(error) ? [error, undefined] : error);
 }

@@ -38,3 +38,10 @@ export function mockedModules(runtime: Runtime): Set<string> {
 export function mockFile(runtime: Runtime, file: string, factory: () => unknown): void {
   runtime.setMock(file, '', factory);
 }
+
+/** Loads a file as Jest loads a test file: gives the exports, or for an ES module a promise. */
+export function loadFile(runtime: Runtime, file: string): { exports: unknown } | Promise<unknown> {
+  return runtime.unstable_shouldLoadAsEsm(file)
+    ? runtime.unstable_importModule(file)
+    : { exports: runtime.requireModule(file) };
+}
