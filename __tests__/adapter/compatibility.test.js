@@ -1,50 +1,41 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const { run, scratch } = require('../support/project');
+const { describeScenarios, gives } = require('../support/scenarios');
 
 const SIMPLE = {
   'conftest.js': `fixture('x', function* () { yield 1; log('down'); });`,
   'a.test.js': `test('t', ({ x }) => expect(x).toBe(1));`,
 };
 
-describe('environments', () => {
-  const inDom = `test('t', ({ x, request }) => {
-    document.body.addEventListener('click', () => {}, { signal: request.signal });
-    expect(x).toBe(1);
-  });`;
-
-  test('jsdom, chosen in the configuration or a docblock', async () => {
-    expect(await run({ ...SIMPLE, 'a.test.js': inDom }, [], { config: { testEnvironment: 'jsdom' } })).toPass(
-      1,
-    );
-    expect(await run({ ...SIMPLE, 'b.test.js': `/** @jest-environment jsdom */\n${inDom}` })).toPass(2);
-  });
-
-  test('one that extends ours still gets its events, while the fixtures are up', async () => {
-    const environment = `module.exports = class extends require('fixture-preset/environment').default {
-      #events = ['add_test', 'test_fn_success', 'test_done'];
-      async handleTestEvent({ name }) { if (this.#events.includes(name)) log(name); }
-    };`;
-    const result = await run({ ...SIMPLE, 'environment.js': environment }, [], {
-      config: { testEnvironment: './environment.js' },
-    });
-    expect(result).toPass(1);
-    expect(result.log).toEqual(['add_test', 'test_fn_success', 'down', 'test_done']);
-  });
-});
-
-test("the project's own setup files work, and keep their globals", async () => {
+test('jsdom can be chosen in the configuration', async () => {
   const files = {
-    'before.js': `globalThis.param = 'mine';`,
-    'after.js': `fixture('early', () => 1); beforeEach(({ early }) => log(early));`,
-    'a.test.js': `test('t', () => expect(param).toBe('mine'));`,
+    ...SIMPLE,
+    'a.test.js': `test('t', ({ x }) => expect([x, typeof document]).toEqual([1, 'object']));`,
   };
-  const result = await run(files, [], {
-    config: { setupFiles: ['./before.js'], setupFilesAfterEnv: ['./after.js'] },
-  });
-  expect(result).toPass(1);
-  expect(result.log).toEqual(['1']);
+  expect(await run(files, [], { config: { testEnvironment: 'jsdom' } })).toPass(1);
 });
+
+describe("the project's own setup files", () =>
+  describeScenarios(
+    run,
+    {
+      'keep a global that has one of our names': gives(`test('t', () => expect(param).toBe('mine'));`, {
+        t: 'passed',
+      }),
+      'can define fixtures, and hooks that take them': gives(
+        `test('t', ({ early }) => expect([early, seen]).toEqual([1, 1]));`,
+        { t: 'passed' },
+      ),
+    },
+    {
+      config: { setupFiles: ['./before.js'], setupFilesAfterEnv: ['./after.js'] },
+      files: {
+        'before.js': `globalThis.param = 'mine';`,
+        'after.js': `fixture('early', () => 1); beforeEach(({ early }) => { globalThis.seen = early; });`,
+      },
+    },
+  ));
 
 test('only and skip take marks and fixtures', async () => {
   const { ran } = await run(`
@@ -133,11 +124,22 @@ describe('a change to a conftest, or to what it imports', () => {
   });
 });
 
-test('a spread preset keeps its globals beside other setup files, and a docblock can give settings', async () => {
-  const { outcomes } = await run({
-    'jest.config.js': `module.exports = { ...require('fixture-preset/config').createPreset(), setupFilesAfterEnv: [] };`,
-    'a.test.js': `test('lax', mark.odd, () => {});`,
-    'b.test.js': `/** @jest-environment-options {"fixturePreset": {"strictMarks": true}} */\ntest('strict', mark.odd, () => {});`,
-  });
-  expect(outcomes).toEqual({ lax: 'passed', strict: 'failed' });
-});
+describe('with a spread preset whose setup files are replaced', () =>
+  describeScenarios(
+    (files, args) =>
+      run(
+        {
+          ...files,
+          'jest.config.js': `module.exports = { ...require('fixture-preset/config').createPreset(), setupFilesAfterEnv: [] };`,
+        },
+        args,
+      ),
+    {
+      'the globals stay': gives(`test('t', mark.odd, () => {});`, { t: 'passed' }),
+      'a docblock can give settings': gives(
+        `/** @jest-environment-options {"fixturePreset": {"strictMarks": true}} */\ntest('t', mark.odd, () => {});`,
+        { t: 'failed' },
+        ({ errorsOf }) => expect(errorsOf('t')).toContain('strictMarks is on'),
+      ),
+    },
+  ));

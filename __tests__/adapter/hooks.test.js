@@ -1,70 +1,109 @@
 const { run, settings } = require('../support/project');
+const { describeScenarios, gives } = require('../support/scenarios');
 
-test('each hook is called in its place', async () => {
-  const { log, outcomes } = await run({
-    'conftest.js': `
-      const { hook } = api();
-      fixture('extra', function* () { yield; log('teardown'); });
-      hook('generate', async (test) => { if (test.fixtureNames.includes('size')) test.addMark(mark.parametrize('size', [1, 2, 3])); });
-      hook('collect', (tests) => {
-        log('slow: ' + tests.filter((test) => test.closestMark('slow')).length + ' of ' + tests.length);
-        for (const test of tests) {
-          if (test.params.size === 1) test.addMark(mark.usefixtures('extra'));
-          if (test.params.size === 2) test.deselect();
-          if (test.params.size === 3) test.addMark(mark.skip('big'));
-        }
-      });
-      hook('call', async (test, run) => { log('outer'); await run(); log('/outer'); });
-      hook('report', (test, { status, reason }) => log([test.name, status, reason].join(' ').trim()));`,
-    'a.test.js': `
-      describe('block', () => {
-        api().hook('call', (test, run) => { log('inner'); return run(); });
-        test('t', mark.slow, ({ size }, done) => { setTimeout(() => { log('body'); done(); }); });
-      });
-      test('u', function* () { yield sleep(1); log('generator'); });`,
-  });
-  expect(Object.values(outcomes)).toEqual(['passed', 'skipped', 'skipped', 'passed']);
-  expect(log).toEqual([
-    'slow: 3 of 4',
-    'outer',
-    'inner',
-    'body',
-    '/outer',
-    'teardown',
-    'block t [1] passed',
-    'block t [2] skipped not selected',
-    'block t [3] skipped big',
-    'outer',
-    'generator',
-    '/outer',
-    'u passed',
-  ]);
-});
+const HOOK = 'const { hook } = api();';
+const logs = (source, outcomes, expected) =>
+  gives(`${HOOK} ${source}`, outcomes, ({ notes }) => expect(notes).toEqual(expected));
+const fails = (source, text) =>
+  gives(`${HOOK} ${source}`, { t: 'failed' }, ({ errorsOf }) => expect(errorsOf('t')).toMatch(text));
+const BOOM = `throw new Error('boom');`;
+const blames = (name) => new RegExp(`hook\\('${name}'\\) at s\\d+.test.js:1 failed:\\s+Error: boom`);
 
-test('a hook that throws fails its test or file under its own location, and none can pass a test', async () => {
-  const under = (name, hookSource, body = '') =>
-    `describe('${name}', () => { api().hook(${hookSource}); test('t', () => { ${body} }); });`;
-  const boom = `throw new Error('boom');`;
-  const { outcomes, errorsOf, stderr } = await run({
-    'a.test.js': [
-      under('generate', `'generate', () => { ${boom} }`),
-      under('call', `'call', async (_, run) => { await run(); ${boom} }`),
-      under('report', `'report', () => { ${boom} }`),
-      under('swallows', `'call', (_, run) => run().catch(() => {})`, boom),
-      under('forgets', `'call', () => {}`),
-      under('hurries', `'call', (_, run) => { run(); }`, `return sleep(5).then(() => { ${boom} });`),
-      `describe('skipped', () => { api().hook('report', () => { ${boom} }); test.skip('t', () => {}); });`,
-      `test('bystander', () => {});`,
-    ].join('\n'),
-    'b.test.js': `api().hook('collect', () => { ${boom} }); test('never', () => {});`,
-  });
-  expect(Object.values(outcomes)).toEqual([...Array(7).fill('failed'), 'passed']);
-  ['generate', 'call', 'report'].forEach((name, at) => {
-    expect(errorsOf(`${name} t`)).toContain(`hook('${name}') at a.test.js:${at + 1} failed:\nError: boom`);
-  });
-  expect(errorsOf('forgets t')).toContain('did not call run()');
-  expect(stderr).toContain("hook('collect') at b.test.js:1 failed");
-});
+describe('hooks', () =>
+  describeScenarios(run, {
+    'generate can multiply a test by what it names': logs(
+      `hook('generate', async (test) => { if (test.fixtureNames.includes('size')) test.addMark(mark.parametrize('size', [1, 2])); });
+      test('t', ({ size }) => note(size)); test('u', () => {});`,
+      { 't [1]': 'passed', 't [2]': 'passed', u: 'passed' },
+      ['1', '2'],
+    ),
+
+    'collect sees every case with its marks': logs(
+      `hook('collect', (tests) => note(tests.map((test) => Boolean(test.closestMark('slow')))));
+      test('t', [mark.slow, mark.parametrize('n', [1, 2])], ({ n }) => {}); test('u', () => {});`,
+      { 't [1]': 'passed', 't [2]': 'passed', u: 'passed' },
+      ['true,true,false'],
+    ),
+
+    'collect can give a case a fixture': logs(
+      `fixture('extra', ({ request }) => note(request.node.name));
+      hook('collect', ([first]) => first.addMark(mark.usefixtures('extra')));
+      test('t', () => {}); test('u', () => {});`,
+      { t: 'passed', u: 'passed' },
+      ['t'],
+    ),
+
+    'collect can deselect and skip, and report hears why': logs(
+      `hook('collect', ([first, second]) => { first.deselect(); second.addMark(mark.skip('big')); });
+      hook('report', (test, { status, reason }) => note([test.name, status, reason]));
+      test('t', () => {}); test('u', () => {});`,
+      { t: 'skipped', u: 'skipped' },
+      ['t,skipped,not selected', 'u,skipped,big'],
+    ),
+
+    'call hooks nest around a body that takes done': logs(
+      `hook('call', async (test, run) => { note('outer'); await run(); note('/outer'); });
+      describe('b', () => {
+        hook('call', (test, run) => { note('inner'); return run(); });
+        test('t', (done) => { setTimeout(() => { note('body'); done(); }); });
+      });`,
+      { 'b t': 'passed' },
+      ['outer', 'inner', 'body', '/outer'],
+    ),
+
+    'call waits for a generator': logs(
+      `hook('call', async (test, run) => { await run(); note('after'); });
+      test('t', function* () { yield sleep(1); note('body'); });`,
+      { t: 'passed' },
+      ['body', 'after'],
+    ),
+
+    'call ends before the teardown, and report comes after it': logs(
+      `fixture('x', function* () { yield; note('teardown'); });
+      hook('call', async (test, run) => { await run(); note('call'); });
+      hook('report', (test, { status }) => note(status));
+      test('t', ({ x }) => {});`,
+      { t: 'passed' },
+      ['call', 'teardown', 'passed'],
+    ),
+
+    'a generate that throws fails the test': fails(
+      `hook('generate', () => { ${BOOM} }); test('t', () => {});`,
+      blames('generate'),
+    ),
+    'a call that throws fails the test': fails(
+      `hook('call', async (_, run) => { await run(); ${BOOM} }); test('t', () => {});`,
+      blames('call'),
+    ),
+    'a report that throws fails the test': fails(
+      `hook('report', () => { ${BOOM} }); test('t', () => {});`,
+      blames('report'),
+    ),
+    'a report that throws fails even a skipped test': fails(
+      `hook('report', () => { ${BOOM} }); test.skip('t', () => {});`,
+      blames('report'),
+    ),
+    'a collect that throws fails the file': [
+      `${HOOK} hook('collect', () => { ${BOOM} }); test('t', () => {});`,
+      ({ fileError }) => expect(fileError).toMatch(/hook\('collect'\) at s\d+.test.js:1 failed/),
+    ],
+    "a block's hook that throws leaves the other tests alone": gives(
+      `${HOOK} describe('b', () => { hook('generate', () => { ${BOOM} }); test('t', () => {}); }); test('u', () => {});`,
+      { 'b t': 'failed', u: 'passed' },
+    ),
+    "call cannot swallow a body's error": fails(
+      `hook('call', (_, run) => run().catch(() => {})); test('t', () => { ${BOOM} });`,
+      /boom/,
+    ),
+    'call cannot leave the body out': fails(
+      `hook('call', () => {}); test('t', () => {});`,
+      /did not call run\(\)/,
+    ),
+    'call cannot lose an error by not waiting': fails(
+      `hook('call', (_, run) => { run(); }); test('t', () => sleep(5).then(() => { ${BOOM} }));`,
+      /boom/,
+    ),
+  }));
 
 describe('options', () => {
   const files = {
@@ -80,15 +119,19 @@ describe('options', () => {
   };
   const config = settings({ options: { stage: 'ci', maxRows: 2 } });
 
-  test('come from a flag, else the environment, else the settings, else the default', async () => {
+  const env = { FIXTURE_OPTION_RUNSLOW: '1', FIXTURE_OPTION_MAX_ROWS: '3', FIXTURE_OPTION_TAGS: 'a, b' };
+
+  test('come from the settings, else the default', async () => {
     expect((await run(files, [], { config })).log).toEqual(['[false,"ci",2,[]]']);
-    const env = { FIXTURE_OPTION_RUNSLOW: '1', FIXTURE_OPTION_MAX_ROWS: '3', FIXTURE_OPTION_TAGS: 'a, b' };
+  });
+
+  test('from the environment beat the settings', async () => {
     expect((await run(files, [], { config, env })).log).toEqual(['[true,"ci",3,["a","b"]]']);
-    const flagged = await run(files, ['--no-runslow', 'a.test', '--stage', 'prod', '--max-rows=4'], {
-      config,
-      env,
-      cli: true,
-    });
+  });
+
+  test('from flags beat the environment', async () => {
+    const args = ['--no-runslow', 'a.test', '--stage', 'prod', '--max-rows=4'];
+    const flagged = await run(files, args, { config, env, cli: true });
     expect(flagged).toPass(1);
     expect(flagged.log.at(-1)).toBe('[false,"prod",4,["a","b"]]');
   });
