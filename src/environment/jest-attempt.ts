@@ -17,7 +17,7 @@ import type { Suite } from '../lifecycle/suite';
 import type { AttemptError, Verdict } from '../lifecycle/verdict';
 import type { Case } from '../planning/case';
 import type { FileSetting } from './file-setting';
-import { type Callee, isTimeout, toJestFunction } from './invoke';
+import { type Callee, isTimeout, toJestFunction } from '../internals/invoke';
 import { bodyOf, isWatched, mistakenDone, takesFixtures } from './test-body';
 import type { Entry, WrittenTest } from './tree';
 import { namesHiddenBy } from './wrapped-body';

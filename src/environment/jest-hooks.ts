@@ -8,7 +8,7 @@ import type { Work } from '../definitions/work';
 import { leaseForHook } from '../lifecycle/block-hook';
 import type { Suite } from '../lifecycle/suite';
 import { extensionAt } from '../runtime/extended-test';
-import { toCallee, toJestFunction } from './invoke';
+import { toCallee, toJestFunction } from '../internals/invoke';
 import type { JestAttempt } from './jest-attempt';
 import type { Block, Tree } from './tree';
 

@@ -2,7 +2,7 @@ import type { Circus } from '@jest/types';
 import { limited } from '../container/time-limit';
 import type { UserFunction } from '../definitions/signature';
 import { Site } from '../definitions/site';
-import { callToEnd, timeoutMessage, toCallee } from './invoke';
+import { callToEnd, timeoutMessage, toCallee } from '../internals/invoke';
 import type { Block, Entry } from './tree';
 
 export interface ReplayHost {

@@ -4,13 +4,13 @@ import { LONGEST_TIMER } from '../container/time-limit';
 import { EarlyEnd } from '../definitions/outcome';
 import type { Work } from '../definitions/work';
 import { noAssertions } from '../internals/expect-state';
+import { AheadTests } from '../internals/jest-29';
 import { jestRetryRule, logsErrorsBeforeRetry } from '../internals/retry-times';
 import type { SnapshotJournal } from '../internals/snapshot-journal';
 import { AttemptSeries } from '../lifecycle/attempt-series';
 import { judge, type Verdict } from '../lifecycle/verdict';
 import type { Case } from '../planning/case';
 import type { RetryRule } from '../planning/running-marks';
-import { AheadTests } from './ahead-tests';
 import { ErrorRoutes } from './error-routes';
 import { isManaged, JestAttempt, type RunContext } from './jest-attempt';
 import { replay } from './replay';
@@ -33,7 +33,7 @@ export class RunningTests {
   /** The events that tell the user's environment of attempts which Jest does not know of. */
   readonly ownEvents = new WeakSet<Circus.Event>();
   readonly #runs = new Map<Entry, JestAttempt>();
-  readonly #ahead: AheadTests;
+  readonly #ahead: AheadTests<JestAttempt>;
   /** Tests that were skipped at run time, with the mode to give back for a retry of their block. */
   readonly #skipped = new Map<Entry, Entry['mode']>();
   readonly #series = new Map<Entry, AttemptSeries>();

@@ -2,6 +2,7 @@ import { AsyncResource } from 'node:async_hooks';
 import type { Circus } from '@jest/types';
 import { WarningFilters } from '../builtins/warnings';
 import { runAs } from '../definitions/running-code';
+import { addFileError, defaultTimeout } from '../internals/circus';
 import type { SuiteHost } from '../lifecycle/host';
 import type { InstalledApi } from '../runtime/install-api';
 import type { FileSetting } from './file-setting';
@@ -20,14 +21,9 @@ export function createSuiteHost(
     observer: settings.flags.steps ? worker.outbox.observer : undefined,
     note: worker.outbox.note,
     get defaultTimeout(): number {
-      // Jest takes over the value of `jest.setTimeout` only when the run starts.
-      return (
-        (Reflect.get(environment.global, Symbol.for('TEST_TIMEOUT_SYMBOL')) as number | undefined) ??
-        state().testTimeout
-      );
+      return defaultTimeout(environment.global, state());
     },
-    // Jest would take an array for an error paired with a place.
-    report: (error) => void state().unhandledErrors.push(Array.isArray(error) ? [error, undefined] : error),
+    report: (error) => addFileError(state(), error),
     willSetUp(timeout) {
       worker.guard();
       worker.noteLimit(timeout);

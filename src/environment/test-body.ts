@@ -7,7 +7,7 @@ import type { Attempt } from '../lifecycle/attempt';
 import { callAround } from '../lifecycle/call-hook';
 import { SubtestFailure } from '../lifecycle/subtests';
 import type { Case } from '../planning/case';
-import { type Callee, callToEnd, toCallee } from './invoke';
+import { type Callee, callToEnd, toCallee } from '../internals/invoke';
 import type { WrittenTest } from './tree';
 
 export const takesFixtures = ({ test, marks }: Case): boolean =>

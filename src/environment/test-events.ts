@@ -3,11 +3,11 @@ import { EarlyEnd } from '../definitions/outcome';
 import { stopTrackingCode } from '../definitions/running-code';
 import { perform, type Work } from '../definitions/work';
 import { noAssertions, takeSuppressedErrors } from '../internals/expect-state';
-import { jestMajor } from '../internals/installed';
+import { isJest29 } from '../internals/jest-29';
 import { startBlock } from '../lifecycle/block-start';
 import type { Case } from '../planning/case';
 import { ExpectOwners, FIXTURE_SNAPSHOT } from './expect-owners';
-import { isTimeout } from './invoke';
+import { isTimeout } from '../internals/invoke';
 import { JestAttempt, type RunContext } from './jest-attempt';
 import { isEachHook, type JestHooks } from './jest-hooks';
 import { RunningTests, type TestsContext } from './running-tests';
@@ -86,11 +86,7 @@ export class TestEvents {
     const { context, state, tree } = this;
     const { suite, expectState, global } = context;
     const { main } = expectState;
-    const concurrency = main.currentTestIdentity
-      ? 'with the block'
-      : jestMajor() < 30
-        ? 'ahead'
-        : 'with the file';
+    const concurrency = main.currentTestIdentity ? 'with the block' : isJest29() ? 'ahead' : 'with the file';
     this.#waiting = new WaitingTests(suite, tree, concurrency);
     const tests = (this.#tests = new RunningTests(context, state, tree, this.#waiting));
     const owners = new ExpectOwners(suite, expectState, (owner) => {

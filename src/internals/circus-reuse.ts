@@ -5,8 +5,9 @@ import path from 'node:path';
 import { types } from 'node:util';
 import type { Circus } from '@jest/types';
 import { CannotShare } from './cannot-share';
-import { type Handler, inTurn } from './handlers';
+import type { Handler } from './handlers';
 import { resolveFromJest } from './installed';
+import { divertHandlers } from './jest-29';
 import type { Environment, Runtime } from './jest-types';
 
 type Members = Record<PropertyKey, unknown>;
@@ -32,15 +33,6 @@ function copyOf(value: unknown, copies = new Map<unknown, unknown>()): unknown {
   copies.set(value, copy);
   for (const [key, member] of Object.entries(value)) copy[key] = copyOf(member, copies);
   return copy;
-}
-
-/** Jest 29 keeps its list to itself, so later handlers go into another one, which its last handler serves. */
-function divertHandlers(runtime: Runtime, build: string): Handler[] {
-  const state = runtime.requireInternalModule(path.join(build, 'state.js')) as Members;
-  const handlers: Handler[] = [];
-  (state.addEventHandler as (handler: Handler) => void)(inTurn(handlers));
-  state.addEventHandler = (handler: Handler): void => void Array.prototype.push.call(handlers, handler);
-  return handlers;
 }
 
 export interface CircusListener {

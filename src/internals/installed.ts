@@ -132,7 +132,3 @@ export function jestLocation(): Record<string, string> {
 export function jestVersion(): string {
   return versionAt(manifestOf('@jest/core'));
 }
-
-export function jestMajor(): number {
-  return Number.parseInt(jestVersion());
-}

@@ -1,26 +1,8 @@
 // Where each Jest compiles a CommonJS module and makes its `jest` object. Nothing here is public in Jest, so
 // each place is recognised by what its code does, and an unknown one is left alone.
-import type { Context, Script, ScriptOptions } from 'node:vm';
+import type { Compile, ModuleCompiler, ModuleFunction } from './compiler-types';
+import { scriptCompiler } from './jest-29';
 import { hasMethod } from './runtime-parts';
-
-type Compile = (code: string, file: string) => unknown;
-type ModuleFunction = (...args: unknown[]) => unknown;
-
-export interface ModuleCompiler {
-  /** Equal for two compilers if a script that one made of this module will do for the other. */
-  signature(file: string): string;
-  /** Jest's own. Its result is of the kind that `instantiate` gives. */
-  readonly compile: Compile;
-  /** The source and options of a script that stands for the module, with the lines and columns that Jest's has. */
-  wrap(code: string, file: string): [source: string, options: ScriptOptions];
-  /** What Jest expects of its compiler, or undefined if the script turns out not to be one module. */
-  instantiate(script: Script, context: Context): unknown;
-  /** The module's function, from what `compile` gave. */
-  functionOf(compiled: unknown, context: Context): ModuleFunction;
-  replace(compile: Compile): void;
-  /** Spares Jest the `jest` object of the module that was just compiled, unless something asks for it later. */
-  skipJestObject(file: string): void;
-}
 
 type Members = Record<string, unknown>;
 
@@ -90,29 +72,6 @@ function functionCompiler(
   };
 }
 
-/** Jest 29 compiles a script, and runs it itself. */
-function scriptCompiler(
-  runtime: Members,
-  transforms: Map<string, { wrapperLength?: number }>,
-): ModuleCompiler {
-  const wrap = (runtime.wrapCodeInModuleWrapper as (code: string) => string).bind(runtime);
-  const empty = wrap('');
-  return {
-    // Jest's own modules get no offset, and a user may load one of them too.
-    signature: (file) => (transforms.has(file) ? empty : `${empty} `),
-    compile: (runtime.createScriptFromCode as Compile).bind(runtime),
-    wrap: (code, filename) => [
-      wrap(code),
-      { filename, columnOffset: transforms.get(filename)?.wrapperLength },
-    ],
-    instantiate: (script) => script,
-    functionOf: (script, context) =>
-      Object.values((script as Script).runInContext(context) as Members)[0] as ModuleFunction,
-    replace: (compile) => (runtime.createScriptFromCode = compile),
-    skipJestObject: skipperWithMap(runtime),
-  };
-}
-
 const AS_FUNCTION = /compileFunction\)\(scriptSource, this\.\w+(\(\))?, \{/;
 const AS_SCRIPT = /Script\)\(this\.wrapCodeInModuleWrapper\(scriptSource\), \{/;
 
@@ -132,6 +91,6 @@ export function findCompiler(given: object): ModuleCompiler | undefined {
     return functionCompiler(runtime, 'createScriptFromCode', parameters, skipperWithMap(runtime));
   const transforms = runtime._fileTransforms;
   if (compilesBy(runtime, 'createScriptFromCode', AS_SCRIPT) && transforms instanceof Map)
-    return scriptCompiler(runtime, transforms as Map<string, object>);
+    return scriptCompiler(runtime, transforms as Map<string, object>, skipperWithMap(runtime));
   return undefined;
 }

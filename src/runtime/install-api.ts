@@ -11,7 +11,7 @@ import type { ExtensionHost } from './extended-test';
 import { whileCompiling } from '../internals/compiling';
 import { isFlag } from '../internals/flags';
 import type { Environment, ProjectConfig, Runtime } from '../internals/jest-types';
-import { mockFile } from '../internals/modules';
+import { loadFile, mockFile } from '../internals/modules';
 import type * as OwnModules from './own-modules';
 
 const ENTRY_POINT = path.resolve(__dirname, '../index.js');
@@ -139,10 +139,7 @@ function install(
   mockEntryPoints(environment, runtime, api);
 
   const loader: Loader = {
-    load: (file) =>
-      runtime.unstable_shouldLoadAsEsm(file)
-        ? runtime.unstable_importModule(file)
-        : void runtime.requireModule(file),
+    load: (file) => loadFile(runtime, file),
     resolve(importer, specifier) {
       try {
         // The sandbox's own `require.resolve` follows `moduleNameMapper`.

@@ -1,6 +1,6 @@
 // Compiled code. A `vm.Script` belongs to no sandbox: each one that runs it gets functions of its own.
 import vm from 'node:vm';
-import type { ModuleCompiler } from '../internals/module-compiler';
+import type { ModuleCompiler } from '../internals/compiler-types';
 import { BoundedStore, storeLimit } from './bounded-store';
 import { codeCache, IMPORTS } from './code-cache';
 import { unseen } from './unseen';

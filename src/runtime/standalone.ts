@@ -1,5 +1,6 @@
 import { LateWork } from '../container/scope';
 import { UsageError } from '../definitions/usage-error';
+import { isJestSandbox } from '../internals/sandbox-globals';
 import { createApi } from '../lifecycle/api';
 import { Registry } from '../lifecycle/registry';
 import { readSettings } from '../lifecycle/settings';
@@ -32,10 +33,7 @@ function createStandaloneApi(): Record<string, unknown> {
     }),
   });
   // Under Jest without the preset, an autouse fixture or a hook would silently never run.
-  const inert =
-    'jest-symbol-do-not-touch' in globalThis || Symbol.for('jest-native-now') in globalThis
-      ? ['fixture', 'hook']
-      : [];
+  const inert = isJestSandbox(globalThis) ? ['fixture', 'hook'] : [];
   const test = createTest({ jestFunction: () => unavailable, declare: registry.addFixture.bind(registry) });
   return {
     ...api,
