@@ -289,3 +289,25 @@ describe('with native ES modules', () => {
     { config: { testMatch: ['**/*.test.mjs'] }, env: { NODE_OPTIONS: '--experimental-vm-modules' } },
   );
 });
+
+test("the command's search for an option neither sets a fixture up nor imports a file without it", async () => {
+  const files = {
+    'conftest.js': `${PRELOAD}
+      const url = api().option('url', { default: 'default' });
+      fixture('env', { scope: 'module', autouse: true }, () => { log('up ' + url); process.env.APP_URL = url; });`,
+    'b/conftest.js': `api().option('below', { default: false });`,
+    'b/a.test.js': `log('file ' + process.env.APP_URL); test('t', () => {});`,
+  };
+  const result = await run(files, ['--url=given', '--below'], { cli: true });
+  expect(result).toPass(1);
+  expect(result.log).toEqual(['up given', 'file given']);
+});
+
+test('an option is found in a module of a test file that cannot load without the fixture', async () => {
+  const files = {
+    'conftest.js': `${PRELOAD} fixture('env', { scope: 'module', autouse: true }, () => { process.env.APP_URL = 'up'; });`,
+    'flags.js': `if (!process.env.APP_URL) throw new Error('no URL'); exports.deep = api().option('deep', { default: false });`,
+    'a.test.js': `const { deep } = require('./flags'); test('t', () => expect(deep).toBe(true));`,
+  };
+  expect(await run(files, ['--deep'], { cli: true })).toPass(1);
+});

@@ -1,7 +1,10 @@
+import fs from 'node:fs';
+import { isAbsolute } from 'node:path';
 import type { Circus } from '@jest/types';
-import type { Site } from '../definitions/site';
+import { OWN_CODE, type Site } from '../definitions/site';
 import { wait, type Work } from '../definitions/work';
-import { findConftests } from '../lifecycle/conftests';
+import { findConftests, isConftest } from '../lifecycle/conftests';
+import { importedBy, type Resolve } from '../lifecycle/imports';
 import { pragmasOf } from '../lifecycle/pragmas';
 import type * as Preloading from '../lifecycle/preload';
 import type { Suite } from '../lifecycle/suite';
@@ -17,6 +20,20 @@ function findPreloads(conftests: readonly string[]): Map<string, Site> {
   return new Map(
     conftests.flatMap((file) => (pragmasOf(file).get('preload') ?? []).map(({ site }) => [file, site])),
   );
+}
+
+/** Whether a test file, or a module that it imports, seems to call `option`. Conftests load anyway. */
+function mayDeclareOptions(testFile: string, resolve: Resolve): boolean {
+  const files = new Set([testFile]);
+  importedBy(testFile, new Set(), (from, specifier) => {
+    const file = resolve(from, specifier);
+    if (file && isAbsolute(file) && !isConftest(file) && !file.startsWith(OWN_CODE)) files.add(file);
+    return file && files.has(file) ? file : undefined;
+  });
+  return [...files].some((file) => {
+    const source = fs.readFileSync(file, 'utf8');
+    return source.includes('fixture-preset') && /\boption\s*[(<]/.test(source);
+  });
 }
 
 /**
@@ -46,17 +63,18 @@ export function* loadFile(
   const late = conftests.slice(early.length);
 
   for (const conftest of early) yield* loadConftest(conftest);
-  let preload: Preloading.Preload | undefined;
-  // While the command line looks for the options that are declared, their values are not yet known.
-  if (early.length > 0 && suite.settings.flags.view !== 'options') {
-    const { Preload } = require('../lifecycle/preload') as typeof Preloading;
-    preload = new Preload(suite, level, pragmas);
-    yield* preload.setUp();
-  }
+  const preload =
+    early.length > 0
+      ? new (require('../lifecycle/preload') as typeof Preloading).Preload(suite, level, pragmas)
+      : undefined;
+  // A search for options is seldom worth a database, and the file must not be imported without it.
+  const isLeftOut =
+    preload?.hasWork && suite.settings.flags.view === 'options' && !mayDeclareOptions(path, loader.resolve);
+  if (preload && !isLeftOut) yield* preload.setUp();
 
   const lateMocks = late.length > 0 ? new LateMocks(runtime, path, loader.resolve) : undefined;
   try {
-    yield* wait(loader.load(path));
+    if (!isLeftOut) yield* wait(loader.load(path));
   } catch (error) {
     throw preload ? preload.explain(error) : error;
   }

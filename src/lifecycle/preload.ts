@@ -72,12 +72,16 @@ export class Preload {
     );
   }
 
+  get hasWork(): boolean {
+    return this.#graph.steps.length > 0;
+  }
+
   /** Throws what a set-up threw, so that the file is never imported without it. The scopes keep what is up. */
   *setUp(): Work {
     const { suite, level } = this;
     const graph = this.#graph;
     const marks = this.#marks;
-    if (graph.steps.length === 0) return;
+    if (!this.hasWork) return;
     const timeout = (marks.find('timeout')?.args[0] as number | undefined) ?? suite.host.defaultTimeout;
     const release = yield* suite.lock(locksOf(graph.steps, suite.rulesFor(marks, level).locks));
     suite.marksSoFar = marks;
