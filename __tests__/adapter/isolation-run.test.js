@@ -1,7 +1,11 @@
+const { spawn } = require('node:child_process');
+const { once } = require('node:events');
 const fs = require('node:fs');
 const path = require('node:path');
+const { setTimeout: sleep } = require('node:timers/promises');
+const { writeProject } = require('../../dist/testing/project-folder');
 const { copies, expectNothingLeft } = require('../support/processes');
-const { scratch } = require('../support/project');
+const { scratch, settings } = require('../support/project');
 const { describeSequences, noting, runShared } = require('../support/sequences');
 
 const EMPTY = `test('t', () => {});`;
@@ -217,6 +221,49 @@ describe('the shared sandbox', () => {
     );
     expect([result.exitCode, result.passed]).toEqual([1, 1]);
     expect(result.stderr).toMatch(/teardown of the test environment.*\s+(Error: )?stuck/);
+  });
+
+  test('is new in each run of watch mode', async () => {
+    const [folder, logFile] = [scratch(), path.join(scratch(), 'log')];
+    const jest = { preset: 'fixture-preset', transform: {}, watchman: false, cacheDirectory: scratch() };
+    const word = (text) =>
+      `module.exports = () => '${text}' + (globalThis.calls = (globalThis.calls ?? 0) + 1) + ' ';`;
+    writeProject(folder, {
+      'package.json': JSON.stringify({ jest: { ...jest, ...settings({ isolate: false }) } }),
+      'word.js': word('old'),
+      ...copies(
+        2,
+        `test('t', () => require('fs').appendFileSync(${JSON.stringify(logFile)}, require('./word')()));`,
+      ),
+    });
+    const child = spawn(process.execPath, [require.resolve('jest/bin/jest'), '--watchAll', '-i'], {
+      cwd: folder,
+    });
+    const closed = once(child, 'close');
+    let output = '';
+    child.stderr.on('data', (chunk) => (output += chunk));
+    const runs = async (amount) => {
+      while (occurrences(output, 'Ran all test suites') < amount && child.exitCode === null) await sleep(50);
+    };
+    try {
+      await runs(1);
+      fs.writeFileSync(path.join(folder, 'word.js'), word('new'));
+      await runs(2);
+    } finally {
+      child.kill();
+      await closed;
+    }
+    expect(fs.readFileSync(logFile, 'utf8')).toMatch(/^old1 old2 new1 new2 /);
+  });
+
+  test('is the only one if the last run says that workers would not pay', async () => {
+    const sequencer = `module.exports = class extends require('@jest/test-sequencer').default {
+      sort(files) { return files.map((file) => Object.assign(file, { duration: 5 })); }
+    };`;
+    const files = copies(21, `test('t', ({ resource }) => log('in band: ' + !process.send));`);
+    const result = await runShared({ ...PROJECT, ...files, 'sequencer.js': sequencer }, ['-w2']);
+    expect(result).toPass(21);
+    expect([count(result.log, 'in band: true'), count(result.log, 'resource down')]).toEqual([21, 1]);
   });
 
   test('is one for each project, under jsdom and withFixtures too', async () => {

@@ -217,7 +217,7 @@ describe('what a module declares as it loads', () => {
             api().hook('report', () => note('hook'));`,
           ...twice(`require('./more'); ${EMPTY} test('left out', mark.heavy, () => note('ran'));`),
         },
-        ['auto', 'hook', 'auto', 'hook'],
+        ['auto', 'hook', 'hook', 'auto', 'hook', 'hook'],
       ),
 
       'includes blocks and tests, with their marks': noting(

@@ -1,5 +1,6 @@
 // With `isolate: false`: decides which files share a sandbox, and gives those a configuration that makes Jest let them.
 import fs from 'node:fs';
+import os from 'node:os';
 import path from 'node:path';
 import { shortPath } from '../definitions/site';
 import type { GlobalConfig, ProjectConfig } from '../internals/jest-types';
@@ -106,10 +107,8 @@ export class FileSharing<T extends File> {
   /** Like Jest, it keeps to workers in watch mode, which must stay responsive, and under a memory limit. */
   prefersInBand({ watch, watchAll, workerIdleMemoryLimit, maxWorkers }: GlobalConfig): boolean {
     if (watch || watchAll || workerIdleMemoryLimit || this.#originals.size < this.files.length) return false;
-    return isQuickerInBand(
-      this.files.map(({ duration }) => duration),
-      maxWorkers,
-    );
+    const durations = this.files.map(({ duration }) => duration);
+    return isQuickerInBand(durations, maxWorkers, os.availableParallelism());
   }
 
   #share(file: T, project: Project | undefined): T {

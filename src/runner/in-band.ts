@@ -1,16 +1,23 @@
+/** Jest has a rule of its own for this many files. */
+const FEW_FILES = 20;
 /** About what it takes to start a worker and to warm its compiled code, in milliseconds. */
-const WORKER_START = 750;
-/** A worker's first file also loads the modules, which one process would do only once. */
-const FIRST_LOAD = 1000;
+const WORKER_START = 1000;
+/** Up to this much of a worker's first file is taken for loading modules and setting up, which no worker is spared. */
+const FIRST_FILE = 2000;
 
 /** Whether files that share a sandbox, and took these times in the last run, would end sooner without workers. */
-export function isQuickerInBand(durations: readonly (number | undefined)[], maxWorkers: number): boolean {
+export function isQuickerInBand(
+  durations: readonly (number | undefined)[],
+  maxWorkers: number,
+  processors: number,
+): boolean {
   const known = durations.filter((each) => each !== undefined).sort((a, b) => b - a);
-  if (known.length < durations.length) return false;
-  const workers = Math.min(maxWorkers, known.length);
+  if (known.length <= FEW_FILES || known.length < durations.length) return false;
   const work = known.reduce(
-    (sum, each, at) => sum + (at < workers ? Math.max(0, each - FIRST_LOAD) : each),
+    (sum, each, at) => sum + (at < maxWorkers ? Math.max(0, each - FIRST_FILE) : each),
     0,
   );
-  return work - work / workers < WORKER_START;
+  const saved = work - work / maxWorkers;
+  // One process already keeps a second processor half busy, compiling and collecting garbage.
+  return (maxWorkers < processors ? saved : saved / 2) < WORKER_START;
 }
