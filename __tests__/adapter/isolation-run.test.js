@@ -260,7 +260,10 @@ describe('the shared sandbox', () => {
     const sequencer = `module.exports = class extends require('@jest/test-sequencer').default {
       sort(files) { return files.map((file) => Object.assign(file, { duration: 5 })); }
     };`;
-    const files = copies(21, `test('t', ({ resource }) => log('in band: ' + !process.send));`);
+    const files = copies(
+      21,
+      `test('t', ({ resource }) => log('in band: ' + process.argv[1].endsWith('jest.js')));`,
+    );
     const result = await runShared({ ...PROJECT, ...files, 'sequencer.js': sequencer }, ['-w2']);
     expect(result).toPass(21);
     expect([count(result.log, 'in band: true'), count(result.log, 'resource down')]).toEqual([21, 1]);
