@@ -21,7 +21,8 @@ export function createSuiteHost(
     observer: settings.flags.steps ? worker.outbox.observer : undefined,
     note: worker.outbox.note,
     get defaultTimeout(): number {
-      return defaultTimeout(environment.global, state());
+      // Once tests run it is settled, and a sandbox's global is slow to read.
+      return state().currentlyRunningTest ? state().testTimeout : defaultTimeout(environment.global, state());
     },
     report: (error) => addFileError(state(), error),
     willSetUp(timeout) {

@@ -91,7 +91,9 @@ export class Suite implements InstanceStore {
   lease(scope: Scope, requester: Requester, limits: Limits, store: InstanceStore = this): Lease {
     this.hasFixtures = true;
     this.host.willSetUp(limits.timeout);
-    return new Lease(store, scope, requester, { ...limits, wideTimeout: this.host.defaultTimeout });
+    const { site, timeout, retry, checkLate } = limits;
+    const wideTimeout = this.host.defaultTimeout;
+    return new Lease(store, scope, requester, { site, timeout, wideTimeout, retry, checkLate });
   }
 
   obtain({ definition, block }: FixtureStep, spec: InstanceSpec): Work<Instance> | undefined {
