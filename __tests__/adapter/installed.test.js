@@ -40,10 +40,6 @@ const FIRST_LOOK = {
     });
     export const user = fixture('user', ({ db }) => db.addUser('ada'));
     declare module 'fixture-preset' { interface Fixtures extends FixturesOf<typeof import('./conftest')> {} }`,
-  'adopted.ts': `import type { Config } from 'jest';
-    import { withFixtures } from 'fixture-preset/config';
-    const config: Config = { testEnvironment: 'node' };
-    export default withFixtures(config);`,
   'credit.test.ts': `import { expect, mark, param, test } from 'fixture-preset';
     test('starts empty', ({ user }) => expect(user.credit).toBe(0));
     test('tops up', [mark.slow, mark.parametrize('amount', [5, param(-1, { marks: mark.xfail })])],
@@ -51,6 +47,16 @@ const FIRST_LOOK = {
     // @ts-expect-error -- no such fixture
     test.skip('misspelt', ({ usr }) => {});`,
 };
+
+const ADOPTED = `import type { Config } from 'jest';
+  import { withFixtures } from 'fixture-preset/config';
+  const given: Config = { testEnvironment: 'node' };
+  export const object: Config = withFixtures(given);
+  export const literal: Config = withFixtures({ coverageProvider: 'v8', transform: { ts$: ['ts-jest', {}] } });
+  export const promise: Promise<Config> = withFixtures(Promise.resolve(given));
+  export const made: () => Promise<Config> = withFixtures(async () => given);
+  // @ts-expect-error -- not a configuration
+  withFixtures('ts-jest');`;
 
 const TYPE_TESTS = fs
   .readdirSync(path.join(ROOT, '__tests__/types'), { withFileTypes: true })
@@ -108,6 +114,8 @@ describe.each([OLDEST, 'npm jest@30.0 typescript@6', 'npm jest@30 typescript@7',
         'package.json': {},
         'jest.config.js': `module.exports = require('fixture-preset/config').createPreset({ typeCheck: true });`,
       };
+      // Without hoisting, Jest's own declarations do not compile.
+      if (name.startsWith('npm')) fs.writeFileSync(path.join(folder, 'adopted.ts'), ADOPTED);
       // The checker is slow to start, so only the two ends of the range have it.
       result = await run([OLDEST, NEWEST].includes(name) ? files : FIRST_LOOK, [], { folder });
     });

@@ -15,6 +15,9 @@ import { warnOnce } from './warn';
 
 type Options = Config.InitialOptions;
 
+/** The project's Jest may have other types than this package sees, and neither is assignable to the other. */
+type AnyConfig = { [Key in keyof Config.InitialOptions]?: unknown };
+
 /** A configuration at some place in the file that holds it. */
 interface Origin {
   readonly place: Place;
@@ -153,11 +156,13 @@ function adopt(given: unknown, site: Site, folders: readonly string[]): unknown 
  * @example
  * module.exports = withFixtures({ preset: 'ts-jest', testEnvironment: 'jsdom' });
  */
-export function withFixtures<Args extends unknown[]>(
-  config: (...args: Args) => Config.InitialOptions | PromiseLike<Config.InitialOptions>,
-): (...args: Args) => Promise<Config.InitialOptions>;
-export function withFixtures(config: PromiseLike<Config.InitialOptions>): Promise<Config.InitialOptions>;
-export function withFixtures(config: Config.InitialOptions): Config.InitialOptions;
+export function withFixtures<Args extends unknown[], Given extends AnyConfig = Config.InitialOptions>(
+  config: (...args: Args) => Given | PromiseLike<Given>,
+): (...args: Args) => Promise<Given>;
+export function withFixtures<Given extends AnyConfig = Config.InitialOptions>(
+  config: PromiseLike<Given>,
+): Promise<Given>;
+export function withFixtures<Given extends AnyConfig = Config.InitialOptions>(config: Given): Given;
 export function withFixtures(config: unknown, ...others: unknown[]): unknown {
   // `projects.map(withFixtures)` passes an index.
   if (others.length > 0 && typeof others[0] !== 'number') {
