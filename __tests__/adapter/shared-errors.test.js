@@ -4,9 +4,9 @@ const { describeScenarios, gives } = require('../support/scenarios');
 
 const config = { transform: {} };
 
+// In worker processes, the table is among the tests that every supported Jest gets.
 describe.each([
   ['in band', ['-i']],
-  ['in workers', ['-w2']],
   ['in threads', ['-w2', '--workerThreads']],
 ])('%s', (_, args) => describeWideErrors(run, args));
 

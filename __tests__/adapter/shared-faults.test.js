@@ -129,6 +129,21 @@ describe('after SIGTERM', () => {
     await expectNothingLeft(result);
   });
 
+  test('a loop in band does not keep Jest alive, and session fixtures still go down', async () => {
+    const result = await run(
+      {
+        ...hasty.files,
+        'conftest.js': `fixture('s', { scope: 'session' }, function* () { log('pid ' + process.pid); yield; log('down'); });`,
+        'a.test.js': `test('t', ({ s }) => { for (;;) process.kill(process.pid, 'SIGTERM'), Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 200); });`,
+      },
+      ['-i'],
+      hasty.options,
+    );
+    expect([result.signal, result.log.at(-1)]).toEqual(['SIGKILL', 'down']);
+    expect(result.stderr).toContain('A synchronous loop or call kept Jest from tearing its fixtures down');
+    await expectNothingLeft(result);
+  });
+
   test("the project's own listener decides when Jest ends", async () => {
     const { log, exitCode } = await run(
       {

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { RunFolder } from '../builtins/run-folder';
+import { findConftests } from '../lifecycle/conftests';
 import type { Note } from '../lifecycle/report';
 import type { Settings } from '../lifecycle/settings';
 import { toPattern } from '../planning/selection';
@@ -11,6 +12,7 @@ import { delaySignals } from '../ipc/signals';
 import type { RunRecord } from './run-record';
 import { type RunEvent, runEvents } from './run-events';
 import { beforeBailExit } from '../internals/bail-exit';
+import type * as Watching from './watchdog';
 import { SessionUsers } from './session-users';
 import { type FileOutcome, HeldResults } from './held-results';
 import { formatNotes } from '../lifecycle/summary';
@@ -25,6 +27,15 @@ export type FailFile = (file: TestFile, error: { message: string; stack: string 
 
 const publish = (event: RunEvent): void => runEvents.publish(event);
 const tell = (outcome: FileOutcome): unknown => outcome.tell(outcome.result ?? outcome.error);
+
+function hasConftests({ path, context }: TestFile): boolean {
+  try {
+    return findConftests(context.config, path).length > 0;
+  } catch {
+    // The file itself fails with that error.
+    return false;
+  }
+}
 
 /** Sees one run through: gathers what files report, and ends the fixtures however the run ends. */
 export class Supervisor {
@@ -42,6 +53,7 @@ export class Supervisor {
   #isBailed = false;
   #ending: Promise<void> | undefined;
   #signalled: Promise<never> | undefined;
+  #watchdog: Watching.Watchdog | undefined;
   #unwatch: (() => void) | undefined;
 
   constructor(
@@ -53,12 +65,13 @@ export class Supervisor {
     private readonly failFile: FailFile,
     private readonly isInterrupted: () => boolean,
     changes: Project['changes'],
-    inBand: boolean,
+    private readonly inBand: boolean,
   ) {
     this.#remaining = files.length;
     const projects = new Map(files.map(({ context }) => [context.config.id, context]));
     this.#coordinator = new Coordinator(run, globalConfig, projects, changes, settings.flags.trace === true);
     if (inBand) this.#coordinator.hostInBand(() => this.#watchSignals());
+    if (inBand && hasConftests(files[0] as TestFile)) this.#watchdogInBand()?.start();
     // A report is written after a signal too.
     if (!inBand || settings.flags.report) this.#watchSignals();
     this.#held = new HeldResults(globalConfig);
@@ -81,7 +94,12 @@ export class Supervisor {
       this.#signalled = new Promise(() => undefined);
       this.#coordinator.hurry();
       return this.#end();
-    });
+    }, this.#watchdogInBand());
+  }
+
+  #watchdogInBand(): Watching.Watchdog | undefined {
+    if (this.inBand) this.#watchdog ??= new (require('./watchdog') as typeof Watching).Watchdog();
+    return this.#watchdog;
   }
 
   /** In band, a fixture or test can call `process.exit(0)`. */
@@ -142,6 +160,8 @@ export class Supervisor {
     const isComplete = this.#remaining === 0 && !this.isInterrupted();
     const { failures, notes, trace, coverage } = await this.#coordinator.finish();
     process.off('exit', this.#onExit);
+    // Before the handlers go, so that no signal reaches the watchdog alone.
+    if (!this.#signalled) await this.#watchdog?.stop();
     this.#unwatch?.();
     publish({ type: 'end', trace });
     if (isComplete && !this.#hasFileErrors) {
