@@ -1,4 +1,5 @@
 // What must hold on every supported Jest. `run` is bound to one installation.
+const { describeWideErrors } = require('../scenarios/wide-error-table');
 const { describeScenarios, gives } = require('./scenarios');
 
 const UNCHANGED = `
@@ -298,6 +299,7 @@ function describePortable(run) {
   describe('in one file', () => describeOneFile(run));
   describe('a suite without fixtures', () => describePlainSuite(run));
   describe('with every reset on', () => describeResets(run));
+  describe('errors of worker and session fixtures', () => describeWideErrors(run, ['-w2']));
   describe('TypeScript in workers', () => describeWorkers(run));
   describe('the command, under withFixtures', () => describeCommand(run));
 }
