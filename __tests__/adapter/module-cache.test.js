@@ -80,7 +80,7 @@ describe('nothing shows but the time', () => {
   );
   const config = {
     ...WITH_BABEL,
-    setupFiles: ['./setup.js'],
+    setupFiles: ['./setup.js', './early.js'],
     moduleNameMapper: { '^#either$': ['<rootDir>/first.js', '<rootDir>/second.js'] },
   };
   let ours, plain;
@@ -301,6 +301,20 @@ test("a worker's sandbox shares its compiled code with the test files", async ()
     ...copies(2, `test('t', ({ wide }) => expect(wide).toBe(require('./counted')));`),
   });
   expect(result).toPass(2);
+  expect(result.compilations('counted.js')).toBe(1);
+});
+
+test("the session's sandbox compiles a module once, however often it is loaded", async () => {
+  const result = await runInOrder({
+    'counted.js': `module.exports = {};`,
+    'conftest.js': `fixture('copies', { scope: 'session' }, () => {
+      const first = require('./counted');
+      jest.resetModules();
+      return new Set([first, require('./counted')]).size;
+    });`,
+    'a.test.js': `test('t', ({ copies }) => expect(copies).toBe(2));`,
+  });
+  expect(result).toPass(1);
   expect(result.compilations('counted.js')).toBe(1);
 });
 

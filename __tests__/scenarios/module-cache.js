@@ -103,6 +103,11 @@ module.exports = {
      });`,
     thrice(thrice([false, expect.any(String)])),
   ],
+  'nor has that of one in a setup file': [
+    { 'early.js': `try { require('absent'); } catch (error) { globalThis.early = error.stack; }` },
+    `return [/Cannot find/.test(early), /dist.(runtime|internals)/.test(early)];`,
+    thrice([true, false]),
+  ],
   'a module that throws does so in each file': [
     { 'throws.js': `throw new Error('on load');` },
     `require('./throws');`,

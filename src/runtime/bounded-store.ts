@@ -49,6 +49,8 @@ export class BoundedStore<T extends Stored> {
 
 /** In characters, for each store: a 64th of the heap's limit, which is 64 million under Node's usual 4 GB. */
 export function storeLimit(): number {
-  const { getHeapStatistics } = require('node:v8') as { getHeapStatistics(): { heap_size_limit: number } };
+  const { getHeapStatistics } = require('node:v8') as {
+    getHeapStatistics: () => { heap_size_limit: number };
+  };
   return Math.min(getHeapStatistics().heap_size_limit / 64, 2 ** 26);
 }
