@@ -311,25 +311,26 @@ describe('coverage', () => {
     'a.test.js': `test('t', () => void require('./sign').sign(1));`,
     'b.test.js': `/** @isolate */ test('t', () => void require('./sign').sign(1));`,
     'c.test.js': `test('t', () => void require('./sign').sign(-1));`,
-    'd.test.js': `test('t', () => void require('./sign').sign(0));`,
+    'd.test.js': `test('t', ({ late }) => {});`,
+    'conftest.js': `fixture('late', { scope: 'worker' }, function* () { yield; require('./sign').sign(0); });`,
   };
 
-  test.each([
-    ['babel', { 2: 4, 3: 2, 6: 1, 9: 0, 11: 1, 14: 0 }],
-    ['v8', { 2: 4, 3: 2, 6: 1, 9: 0, 11: 1, 14: 0 }],
-  ])('counts each line as often as it ran, with the %s provider', async (provider, expected) => {
-    const folder = scratch();
-    const args = ['-i', '--coverage', `--coverageProvider=${provider}`, '--coverageReporters=lcovonly'];
-    expect(await runShared(FILES, args, { folder })).toPass(4);
-    const record = /SF:sign\.js[^]*?end_of_record/.exec(
-      fs.readFileSync(path.join(folder, 'coverage/lcov.info'), 'utf8'),
-    );
-    const lines = Array.from(record[0].matchAll(/^DA:(\d+),(\d+)/gm), ([, line, hits]) => [
-      line,
-      Number(hits),
-    ]);
-    expect(Object.fromEntries(lines)).toMatchObject(expected);
-  });
+  test.each(['babel', 'v8'])(
+    'counts each line as often as it ran, with the %s provider',
+    async (provider) => {
+      const folder = scratch();
+      const args = ['-i', '--coverage', `--coverageProvider=${provider}`, '--coverageReporters=lcovonly'];
+      expect(await runShared(FILES, args, { folder })).toPass(4);
+      const record = /SF:sign\.js[^]*?end_of_record/.exec(
+        fs.readFileSync(path.join(folder, 'coverage/lcov.info'), 'utf8'),
+      );
+      const lines = Array.from(record[0].matchAll(/^DA:(\d+),(\d+)/gm), ([, line, hits]) => [
+        line,
+        Number(hits),
+      ]);
+      expect(Object.fromEntries(lines)).toMatchObject({ 2: 4, 3: 2, 6: 1, 9: 0, 11: 1, 14: 0 });
+    },
+  );
 });
 
 describe('what cannot share runs isolated, and the run says so once', () => {

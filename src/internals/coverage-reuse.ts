@@ -1,4 +1,6 @@
 // Jest adds up the coverage of its files, so each file of a shared sandbox reports only what it has added.
+import type { CountingRuntime } from './start-sandbox';
+import type * as Covering from './wide-coverage';
 
 interface FileCoverage {
   s: Record<string, number>;
@@ -33,4 +35,23 @@ export class Counters {
     }
     return taken;
   }
+}
+
+/** Keeps V8 counting between a sandbox's files. Gives the function that ends that, with what ran after the last one. */
+export async function keepCounting(
+  runtime: CountingRuntime,
+  provider: string,
+  isFileRunning: boolean,
+): Promise<() => Promise<Covering.Coverage>> {
+  const { startCoverage } = require('./wide-coverage') as typeof Covering;
+  const end = await startCoverage(runtime, provider, isFileRunning);
+  if (provider !== 'v8') return end;
+  return async () => {
+    await runtime.collectV8Coverage();
+    await runtime.stopCollectingV8Coverage();
+    const v8Coverage = runtime.getAllV8CoverageInfoCopy() as unknown[];
+    // This gives every count since the start, which the files have reported already.
+    await end();
+    return { v8Coverage };
+  };
 }

@@ -3,8 +3,9 @@ import { withinLimit } from '../container/time-limit';
 import { combine } from '../definitions/context-manager';
 import { shortPath, Site } from '../definitions/site';
 import { CannotShare } from '../internals/cannot-share';
+import { keepCounting } from '../internals/coverage-reuse';
 import type { Materials } from '../internals/start-sandbox';
-import type * as Covering from '../internals/wide-coverage';
+import type { Coverage } from '../internals/wide-coverage';
 import type { Outbox } from '../ipc/outbox';
 import { endedTurn } from './file-turns';
 import { SharedSandbox } from './shared-sandbox';
@@ -19,7 +20,7 @@ export class SharedSandboxes {
   /** Set once this Jest has turned out not to allow it. */
   isImpossible = false;
   readonly #byKey = new Map<string, SharedSandbox>();
-  readonly #endCoverage = new Map<SharedSandbox, () => Promise<Covering.Coverage>>();
+  readonly #endCoverage = new Map<SharedSandbox, () => Promise<Coverage>>();
   #limit = DEFAULT_LIMIT;
 
   private constructor(private readonly outbox: Outbox) {}
@@ -45,10 +46,8 @@ export class SharedSandboxes {
     const { collectCoverage, coverageProvider, testTimeout = 0 } = materials.globalConfig;
     this.#limit = Math.max(DEFAULT_LIMIT, testTimeout);
     this.#byKey.set(key, (sandbox = await SharedSandbox.make(materials)));
-    if (collectCoverage) {
-      const { startCoverage } = require('../internals/wide-coverage') as typeof Covering;
-      this.#endCoverage.set(sandbox, await startCoverage(sandbox.runtime, coverageProvider, isFileRunning));
-    }
+    if (collectCoverage)
+      this.#endCoverage.set(sandbox, await keepCounting(sandbox.runtime, coverageProvider, isFileRunning));
     return sandbox;
   }
 
