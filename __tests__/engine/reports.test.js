@@ -5,6 +5,7 @@ const { mergeReports } = require('../../dist/reports/merge');
 const { readReport } = require('../../dist/reports/stored');
 const { checkTargets, writeWhole } = require('../../dist/reports/targets');
 const { printable } = require('../../dist/reports/text');
+const { isWatched } = require('../../dist/reports/watched');
 const { writeReports } = require('../../dist/reports/write');
 const Reporter = require('../../dist/reporter');
 const { readJUnit } = require('../support/junit');
@@ -168,4 +169,22 @@ test.each([
   [{}, 'Name a report to write'],
 ])('the reporter refuses the options %j', (options, message) => {
   expect(() => new Reporter({ rootDir: folder }, options)).toThrow(message);
+});
+
+describe('in watch mode', () => {
+  const project = {
+    roots: [folder],
+    moduleFileExtensions: ['js', 'json'],
+    modulePathIgnorePatterns: [],
+    watchPathIgnorePatterns: ['ignored'],
+  };
+
+  test.each([
+    ['r.json', true],
+    ['r.html', false],
+    ['ignored/r.json', false],
+    ['../r.json', false],
+  ])('writing %s would start another run: %s', (name, expected) => {
+    expect(isWatched(path.join(folder, name), { watchAll: true }, [project])).toBe(expected);
+  });
 });

@@ -25,9 +25,9 @@ export function followProjects(): Projects {
 }
 
 function isOwnRunner(file: string): boolean {
-  const own = require('../runner/runner') as { prototype: object };
-  const loaded = require.cache[file]?.exports as { default?: unknown } | undefined;
-  const runner = (loaded?.default ?? loaded) as { prototype?: object } | undefined;
+  const own = require('../runner/runner') as object;
+  const loaded = require.cache[file]?.exports as { default?: object } | undefined;
+  const runner = loaded?.default ?? loaded;
   // One that was never loaded has run no file.
   return !runner || runner === own || Object.prototype.isPrototypeOf.call(own, runner);
 }

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
+import type { ProjectConfig } from '../internals/jest-types';
 import { printNow } from '../ipc/outbox';
 import { errorText } from '../ipc/packed-error';
 import type { FileReport } from '../lifecycle/report';
@@ -10,6 +11,7 @@ import { joinCases } from './cases';
 import { Lanes } from './lanes';
 import { totalsOf } from './outcomes';
 import type { Shard, Target } from './targets';
+import { isWatched } from './watched';
 import { writeReports } from './write';
 
 /** It keeps a report well below the longest string that Node and browsers can hold. */
@@ -31,6 +33,7 @@ export class Recorder {
   readonly #lanes: Lanes;
   readonly #files: ReportedFile[] = [];
   readonly #errors: ReportedError[] = [];
+  readonly #projects = new Set<ProjectConfig>();
   #room = ROOM_IN_MEGABYTES * 1024 * 1024;
   #isComplete = false;
   #isWritten = false;
@@ -62,6 +65,7 @@ export class Recorder {
     const { testResults, testExecError, perfStats } = result;
     const relative = path.relative(this.run.rootDir, file.path).replaceAll(path.sep, '/');
     const project = file.context.config.displayName?.name;
+    this.#projects.add(file.context.config);
     const lane = records && this.#lanes.addFile(records);
     this.#lanes.addTrace(trace);
     if (testExecError) this.#errors.push({ file: relative, project, message: describeError(testExecError) });
@@ -116,6 +120,14 @@ export class Recorder {
       files,
       lanes: this.#lanes.list(),
     };
-    return writeReports(report, this.targets);
+    const watched = this.targets.filter(({ file }) => isWatched(file, this.run, this.#projects));
+    for (const { file } of watched)
+      printNow(
+        `${file} is not written in watch mode, since that would start another run. Add it to watchPathIgnorePatterns.\n`,
+      );
+    return writeReports(
+      report,
+      this.targets.filter((target) => !watched.includes(target)),
+    );
   }
 }

@@ -14,6 +14,12 @@ const KINDS: Readonly<Record<BarKind, string>> = {
   wait: 'lock wait',
   failed: 'failed',
 };
+/** The top and height of some kinds. Set-ups and teardowns are staggered, so that neither hides the other in a dense row. */
+const BANDS: Partial<Record<BarKind, readonly [number, number]>> = {
+  life: [5, 6],
+  setup: [1, 10],
+  teardown: [5, 10],
+};
 const WIDTH = 1000;
 /** What even the shortest bar takes of `WIDTH`, so that it can be seen. */
 const THINNEST = 1.5;
@@ -22,13 +28,10 @@ const OPEN_LANES = 9;
 const HINT = 'Point at a bar, or move along a row with the arrow keys. + and − zoom.';
 
 /** Draws the bars of one kind as one path. Those that touch become one, so that 10,000 cost no more than 1,000. */
-function pathOf(spans: readonly Span[], kind: BarKind, view: Period): string {
+function pathOf(bars: readonly Period[], kind: BarKind, view: Period): string {
   const scale = WIDTH / view.duration;
   const gap = kind === 'file' || kind === 'test' ? 1 : 0;
-  const [top, height] = kind === 'life' ? [5, 6] : [2, 12];
-  const bars = spans
-    .flatMap(({ bars: all }) => all.filter((bar) => bar.kind === kind))
-    .sort((a, b) => a.start - b.start);
+  const [top, height] = BANDS[kind] ?? [2, 12];
   const runs: [number, number][] = [];
   for (const { start, duration } of bars) {
     const left = (start - view.start) * scale;
@@ -44,6 +47,13 @@ function pathOf(spans: readonly Span[], kind: BarKind, view: Period): string {
         `M${left.toFixed(1)} ${top}H${Math.min(WIDTH, right).toFixed(1)}v${height}H${left.toFixed(1)}z`,
     )
     .join('');
+}
+
+function barsByKind(spans: readonly Span[]): [BarKind, Period[]][] {
+  const byKind = new Map(Object.keys(KINDS).map((kind) => [kind as BarKind, [] as Period[]]));
+  for (const { bars } of spans) for (const bar of bars) byKind.get(bar.kind)?.push(bar);
+  for (const bars of byKind.values()) bars.sort((a, b) => a.start - b.start);
+  return [...byKind].filter(([, bars]) => bars.length > 0);
 }
 
 function tickStep(duration: number): number {
@@ -168,13 +178,13 @@ export class Timeline {
       preserveAspectRatio: 'none',
       'aria-hidden': 'true',
     });
-    const kinds = (Object.keys(KINDS) as BarKind[]).filter((kind) =>
-      spans.some(({ bars }) => bars.some((bar) => bar.kind === kind)),
-    );
+    const byKind = barsByKind(spans);
     const paint = (): void =>
       replace(
         chart,
-        kinds.map((kind) => svg('path', { class: `bar-${kind}`, d: pathOf(spans, kind, this.#view) })),
+        byKind.map(([kind, bars]) =>
+          svg('path', { class: `bar-${kind}`, d: pathOf(bars, kind, this.#view) }),
+        ),
       );
     paint();
     this.#painters.push(paint);
