@@ -2,10 +2,12 @@ import { withoutOwnFrames } from '../definitions/site';
 
 const ORIGINAL = Symbol('original');
 const STACK = Symbol('stack');
+const SETTLES = Symbol('settles');
 
 interface View extends Error {
   [ORIGINAL]: Error;
   [STACK]?: string;
+  [SETTLES]: boolean;
 }
 
 /**
@@ -27,7 +29,8 @@ export class DeclarationErrors {
     this.#prototype = Object.create(errorPrototype, {
       stack: {
         get(this: View): string {
-          return this[STACK] ?? `Error: ${this.message}${framesOf(this[ORIGINAL])}`;
+          const stack = this[STACK] ?? `Error: ${this.message}${framesOf(this[ORIGINAL])}`;
+          return this[SETTLES] ? (this[STACK] = stack) : stack;
         },
         set(this: View, stack: string): void {
           this[STACK] = stack;
@@ -36,9 +39,11 @@ export class DeclarationErrors {
     }) as object;
   }
 
-  viewOf(original: Error): Error {
+  /** A real error keeps the stack that it first gave. So does the view for a test that `isPlain`, as in Jest. */
+  viewOf(original: Error, isPlain: boolean): Error {
     const view = Object.create(this.#prototype) as View;
     view[ORIGINAL] = original;
+    view[SETTLES] = isPlain;
     return view;
   }
 }
