@@ -167,7 +167,8 @@ export class Tree {
     if (!isOnly && 'unhandledRejectionErrorByPromise' in written)
       entry.unhandledRejectionErrorByPromise = new Map();
     entry.name = each.title;
-    entry.asyncError = this.errors.viewOf(written.asyncError as Error);
+    const isPlain = each.graph.steps.length === 0 && each.marks.closest.length === 0;
+    entry.asyncError = this.errors.viewOf(written.asyncError as Error, isPlain);
     // Where Jest skips a test by itself, environments see the mode as it was written.
     const isLeftOut = each.test.inactive || this.state.testNamePattern?.test(each.name) === false;
     if (each.test.isTodo ? !each.selected && !isLeftOut : !each.runs && !isLeftOut) entry.mode = 'skip';

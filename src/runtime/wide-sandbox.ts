@@ -5,7 +5,7 @@ import { shortPath, Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import { wait, type Work } from '../definitions/work';
 import type { Environment, ProjectConfig, Runtime } from '../internals/jest-types';
-import { loadedFiles, mockedModules } from '../internals/modules';
+import { loadFile, loadedFiles, mockedModules } from '../internals/modules';
 import { exposeHandles } from '../internals/open-handles';
 import { expectOf, startRuntime } from '../internals/start-runtime';
 import type * as Covering from '../internals/wide-coverage';
@@ -110,9 +110,8 @@ export class WideSandbox {
     const { runtime, config, services } = this;
     for (const file of config.setupFiles) {
       try {
-        const exported = runtime.unstable_shouldLoadAsEsm(file)
-          ? await runtime.unstable_importModule(file)
-          : runtime.requireModule(file);
+        const loading = loadFile(runtime, file);
+        const exported = 'exports' in loading ? loading.exports : await loading;
         if (typeof exported === 'function') await (exported as () => unknown)();
       } catch (error) {
         // A setup file for jsdom or the like may need globals that this Node sandbox lacks.
