@@ -46,7 +46,7 @@ export interface Definition {
   readonly description: string | undefined;
   readonly fn: UserFunction | undefined;
   /** Set for a built-in of which a wide fixture gets its own: makes one for that fixture's `request`. */
-  readonly makeFor?: (request: unknown) => unknown;
+  readonly makeFor?: (request: object, global: object) => unknown;
   /** Set for a value given to `test.extend`. Like a plain parameter, it suits a dependant of any scope. */
   readonly constant?: { readonly value: unknown };
   readonly site: Site;

@@ -109,7 +109,7 @@ export class RunRecord<File extends ProjectFile = ProjectFile> {
     try {
       this.#warnings.push(...checkPragmas(file, 'test file'));
       if (this.#folders.size === this.#folders.add(folder).size) return;
-      for (const conftest of findConftests(config.rootDir, file)) {
+      for (const conftest of findConftests(config, file)) {
         if (this.#conftests.size < this.#conftests.add(conftest).size)
           this.#warnings.push(...checkPragmas(conftest, 'conftest'));
       }
