@@ -91,7 +91,7 @@ export class FixtureHost {
 
   /** Or, if `cause` has stopped the file: tears down while modules can still be loaded. Returns what to throw. */
   async abandon(cause: unknown): Promise<unknown> {
-    return this.#file ? this.#file.abandon(cause) : cause;
+    return this.#file ? await this.#file.abandon(cause) : cause;
   }
 
   /** 6. In the environment's `teardown`, or before its next file: closes the container, with all that is left. */
