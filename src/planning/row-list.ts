@@ -6,7 +6,9 @@ export const MAX_CASES = 1_000_000;
 
 /** The share of the free heap that the rows of one iterator may take. */
 const MEMORY_SHARE = 0.5;
-const LONGEST_STRIDE = 256;
+/** Buffers that were there before may exceed the heap's limit, and are no reason to refuse small rows. */
+const LEAST_FREE = 0.25;
+const LONGEST_STRIDE = 8;
 const MEGABYTE = 2 ** 20;
 
 export function tooManyCases(what: string, site: Site): UsageError {
@@ -16,18 +18,12 @@ export function tooManyCases(what: string, site: Site): UsageError {
   );
 }
 
-/** With buffers, which lie outside the heap. */
-function measure(): { used: number; free: number } {
-  const heap = getHeapStatistics();
-  return { used: heap.used_heap_size + heap.external_memory, free: heap.total_available_size };
-}
-
 /** The rows of an iterator that may have no end. It refuses them while there is still memory to say so. */
 export class RowList {
   readonly rows: unknown[] = [];
-  readonly #start = measure();
-  #lowest = this.#start.used;
-  #latest = this.#start.used;
+  /** Garbage that was there at the start must not count against the rows. */
+  #lowest = Infinity;
+  #latest = 0;
   #stride = 1;
   #nextCheck = 1;
 
@@ -54,13 +50,16 @@ export class RowList {
   }
 
   #checkMemory(): void {
-    const { used } = measure();
-    const allowed = this.#start.free * MEMORY_SHARE;
+    const heap = getHeapStatistics();
+    // Buffers lie outside the heap.
+    const used = heap.used_heap_size + heap.external_memory;
     // Measuring costs more than a small row does, so it is frequent only while memory grows fast.
     this.#stride = used - this.#latest > MEGABYTE ? 1 : Math.min(this.#stride * 2, LONGEST_STRIDE);
     this.#nextCheck += this.#stride;
     this.#latest = used;
     this.#lowest = Math.min(this.#lowest, used);
+    const allowed =
+      Math.max(heap.heap_size_limit - this.#lowest, heap.heap_size_limit * LEAST_FREE) * MEMORY_SHARE;
     if (used - this.#lowest <= allowed) return;
     throw new UsageError(
       `The first ${count(this.rows.length, 'row')} of ${this.subject} took over ${Math.floor(allowed / MEGABYTE)} MB, ` +
