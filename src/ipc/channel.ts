@@ -1,10 +1,11 @@
 import net from 'node:net';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTick, setTimeout as sleep } from 'node:timers/promises';
 import { deserialize, serialize } from 'node:v8';
 import { limited } from '../container/time-limit';
 import { type PackedError, packError, unpackError } from './packed-error';
 
 type Message =
+  | { readonly silence: number }
   | { readonly id: number; readonly method: string; readonly argument: unknown }
   | { readonly id: number; readonly result: unknown }
   | { readonly id: number; readonly error: PackedError };
@@ -23,6 +24,9 @@ export class Channel<Remote extends Methods<Remote>> {
   isClosed = false;
   readonly #waiting = new Map<number, { resolve(result: unknown): void; reject(error: unknown): void }>();
   #lastId = 0;
+  /** How long the other end has said, in its latest message, that it may be silent. */
+  #excused = 0;
+  #received = 0;
   #chunks: Buffer[] = [];
   #buffered = 0;
   #needed = HEADER_BYTES;
@@ -63,12 +67,29 @@ export class Channel<Remote extends Methods<Remote>> {
     );
     for (;;) {
       const answered = this.#call('ping', undefined).then(
-        () => sleep(PING_INTERVAL, 'alive' as const, { ref: false }),
+        () => 'alive' as const,
         () => done,
       );
-      const state = await limited<string>(Promise.race([done, answered]), patience(), () => 'silent');
+      const state = await this.#unlessSilent(Promise.race([done, answered]), patience());
       if (state !== 'alive') return state === 'done';
+      if (await Promise.race([done, sleep(PING_INTERVAL, undefined, { ref: false })])) return true;
     }
+  }
+
+  async #unlessSilent(answer: Promise<'alive' | 'done'>, patience: number): Promise<string> {
+    for (let limit = patience; ; limit = this.#excused) {
+      const state = await limited<string>(answer, limit, () => 'silent');
+      if (state !== 'silent') return state;
+      // This process may have been the busy one, and timers run before sockets are read.
+      const before = this.#received;
+      await nextTick();
+      if (this.#received === before && (this.#excused === 0 || limit === this.#excused)) return state;
+    }
+  }
+
+  /** Tells the other end that this one is about to block for up to so many milliseconds. */
+  excuseSilence(silence: number): void {
+    this.#write({ silence });
   }
 
   destroy(): void {
@@ -107,6 +128,9 @@ export class Channel<Remote extends Methods<Remote>> {
   }
 
   async #receive(message: Message): Promise<void> {
+    this.#received++;
+    this.#excused = 'silence' in message ? message.silence : 0;
+    if ('silence' in message) return;
     const { id } = message;
     if ('method' in message) {
       const { method, argument } = message;

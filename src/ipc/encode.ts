@@ -8,6 +8,8 @@ import { ByteWriter, HIDDEN_ERROR_KEYS, KEYS_KEPT, Tag } from './wire-format';
 /** At these limits a value still crosses under a heap of 1 GB. */
 const MOST_OBJECTS = 5_000_000;
 const MOST_MEGABYTES = 256;
+/** From here on, the work takes long enough to be noticed. */
+const MANY_OBJECTS = 100_000;
 
 /** Also a DOMException, or the error of a library that does not call `Error`. */
 function isErrorLike(value: object): boolean {
@@ -38,6 +40,7 @@ class Encoder {
   readonly #indexes = new Map<object, number>();
   /** By index: the index of the container in which it was met. */
   readonly #holders: number[] = [];
+  readonly #tags: Tag[] = [];
   /** The containers inside an error, which crosses whatever it holds. */
   readonly #lenient = new Set<number>();
   readonly #keys = new Map<string, number>();
@@ -47,6 +50,7 @@ class Encoder {
   constructor(
     private readonly label: string,
     private readonly isThrown: boolean,
+    private readonly onLarge?: () => void,
   ) {
     this.#out = new ByteWriter(MOST_MEGABYTES * 2 ** 20, () => this.#tooLarge(`${MOST_MEGABYTES} MB`));
     if (isThrown) this.#lenient.add(-1);
@@ -105,9 +109,11 @@ class Encoder {
     out.byte(tag);
     this.#head(value, tag);
     const index = this.#indexes.size;
+    if (index === MANY_OBJECTS) this.onLarge?.();
     if (index === MOST_OBJECTS) this.#tooLarge(count(MOST_OBJECTS, 'object'));
     this.#indexes.set(value, index);
     this.#holders.push(this.#holder);
+    this.#tags.push(tag);
     if (tag === Tag.Error || this.#lenient.has(this.#holder)) this.#lenient.add(index);
   }
 
@@ -139,7 +145,7 @@ class Encoder {
 
   #body(value: object): void {
     const out = this.#out;
-    const tag = tagOf(value);
+    const tag = this.#tags[this.#holder];
     if (tag === Tag.Object || tag === Tag.BareObject) this.#properties(value, Object.keys(value));
     else if (tag === Tag.Array) {
       const array = value as unknown[];
@@ -184,9 +190,9 @@ class Encoder {
 }
 
 /** A value as bytes, or else the first part of it that cannot cross, for which `label` stands for the value. */
-export function encode(value: unknown, label: string): Uint8Array | Uncrossable {
+export function encode(value: unknown, label: string, onLarge?: () => void): Uint8Array | Uncrossable {
   try {
-    return new Encoder(label, false).encode(value);
+    return new Encoder(label, false, onLarge).encode(value);
   } catch (error) {
     if (error instanceof Uncrossable) return error;
     throw error;

@@ -8,6 +8,7 @@ import { Channel } from '../ipc/channel';
 import { Outbox, printFailures } from '../ipc/outbox';
 import {
   type FailureMethods,
+  LOAD_LIMIT,
   ORPHAN_LIMIT,
   type SessionStart,
   SILENCE_MARGIN,
@@ -27,7 +28,9 @@ let ending: Promise<never> | undefined;
 
 const outbox = new Outbox(run, start.traces, () => runner);
 const strays = new StrayErrors(outbox.report);
-const fixtures = new SessionFixtures(outbox, strays, start.isWatching);
+const fixtures = new SessionFixtures(outbox, strays, start.isWatching, () => {
+  for (const client of clients) client.excuseSilence(LOAD_LIMIT);
+});
 
 /** Workers go first, since their teardowns may still call session fixtures. */
 async function end(isOrphan: boolean): Promise<never> {

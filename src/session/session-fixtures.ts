@@ -27,13 +27,13 @@ import { dataValue } from '../runtime/wide-scope';
 import { KeptFixtures } from './kept-fixtures';
 
 /** Taken once, so that a worker that asks later sees the same data as the first. */
-function takeSnapshot(value: unknown, name: string): Snapshot {
+function takeSnapshot(value: unknown, name: string, onLarge: () => void): Snapshot {
   if (typeof value === 'function') return { kind: 'function' };
   const whole = isPlainObject(value) ? value : {};
   const functions = Object.keys(whole).filter((key) => typeof whole[key] === 'function');
   // Their places are kept, and with them the order of the keys.
   const blanks = Object.fromEntries(functions.map((key) => [key, undefined]));
-  const data = encode(functions.length > 0 ? { ...whole, ...blanks } : value, name);
+  const data = encode(functions.length > 0 ? { ...whole, ...blanks } : value, name, onLarge);
   return data instanceof Uncrossable
     ? { kind: 'uncrossable', what: data.message }
     : { kind: 'data', data, functions };
@@ -58,6 +58,8 @@ export class SessionFixtures implements SessionMethods {
     private readonly outbox: Outbox,
     private readonly strays: StrayErrors,
     isWatching: boolean,
+    /** Called before long work of the package's own, which must not be taken for a fixture's loop. */
+    private readonly willBlock: () => void,
   ) {
     this.#kept = isWatching ? new KeptFixtures() : undefined;
   }
@@ -90,7 +92,7 @@ export class SessionFixtures implements SessionMethods {
         at =
           this.#served.push({
             instance,
-            snapshot: takeSnapshot(instance.valueIn(instance.scope.realm), spec.name),
+            snapshot: takeSnapshot(instance.valueIn(instance.scope.realm), spec.name, this.willBlock),
           }) - 1;
       return {
         value: { instance: at, snapshot: this.#served[at]?.snapshot as Snapshot },
@@ -143,7 +145,7 @@ export class SessionFixtures implements SessionMethods {
       const value: unknown = await runAs(instance, (): unknown =>
         Reflect.apply(fn as () => unknown, target, given),
       );
-      const result = encode(value, 'result');
+      const result = encode(value, 'result', this.willBlock);
       if (!(result instanceof Uncrossable)) return { value: result };
       throw new UsageError(
         `${member === undefined ? name : `${name}.${member}`}() returned what cannot be sent to a test: ${result.message}. ` +
