@@ -49,7 +49,7 @@ const BUILT_INS: Readonly<Record<string, BuiltIn>> = {
   },
   monkeypatch: {
     make: monkeypatch,
-    makeFor: monkeypatchFor as Definition['makeFor'],
+    makeFor: monkeypatchFor,
     changes: 'objects and the environment',
     description: 'Changes properties, the environment and the working folder, and restores them.',
   },

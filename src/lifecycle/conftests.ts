@@ -63,7 +63,6 @@ export function conftestFolders({ rootDir, roots }: ProjectFolders, folder: stri
 }
 
 /** The conftests that apply to a test file, outermost first. */
-export function findConftests(project: ProjectFolders | string, testFile: string): string[] {
-  const folders = typeof project === 'string' ? { rootDir: project, roots: [] } : project;
-  return conftestFolders(folders, path.dirname(testFile)).flatMap((folder) => conftestIn(folder) ?? []);
+export function findConftests(project: ProjectFolders, testFile: string): string[] {
+  return conftestFolders(project, path.dirname(testFile)).flatMap((folder) => conftestIn(folder) ?? []);
 }
