@@ -289,6 +289,46 @@ describe('the shared sandbox', () => {
   });
 });
 
+describe('under jsdom', () => {
+  const THROWING = `test('t', () => new Promise((resolve) => {
+    setTimeout(() => { setTimeout(resolve); throw new Error('from a timer'); });
+  }));`;
+
+  describeSequences(
+    {
+      "a setup file's settings hold from the first file on": noting(
+        copies(
+          2,
+          `let tries = 0; test('t', () => { if (!tries++) throw new Error('once'); note('retried'); });`,
+        ),
+        ['retried', 'retried'],
+      ),
+      "a library's clean-up empties the document for each file that imports it": [
+        {
+          'library.js': `afterEach(() => { document.body.innerHTML = ''; });
+            exports.render = () => document.body.append(document.createElement('p'));`,
+          ...copies(
+            2,
+            `const { render } = require('./library');
+            test.each([1, 2])('t%d', () => { render(); expect(document.body.children).toHaveLength(1); });`,
+          ),
+        },
+      ],
+      "a file's listener for errors does not hide those of a later file": [
+        {
+          'a.test.js': `window.addEventListener('error', (event) => event.preventDefault()); ${THROWING}`,
+          'b.test.js': THROWING,
+        },
+        ({ failures }) => expect(failures).toEqual({ 'b.test.js': expect.stringContaining('from a timer') }),
+      ],
+    },
+    {
+      config: { testEnvironment: 'jsdom', setupFiles: ['<rootDir>/before.js'] },
+      files: { 'before.js': 'jest.retryTimes(1);' },
+    },
+  );
+});
+
 describe('coverage', () => {
   const FILES = {
     'sign.js': [

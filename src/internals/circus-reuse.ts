@@ -94,7 +94,9 @@ export class ReusedCircus {
     };
     this.#global[this.#stateKey] = state;
     this.#handlers.splice(0, Infinity, ...this.#firstHandlers, watch);
-    for (const key of FILE_SETTINGS) this.#global[key] = undefined;
-    return restoreListeners;
+    return () => {
+      restoreListeners();
+      for (const key of FILE_SETTINGS) this.#global[key] = undefined;
+    };
   }
 }

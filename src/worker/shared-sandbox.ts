@@ -26,6 +26,7 @@ import {
 import { installedIn } from '../runtime/install-api';
 import { stackMapper } from '../runtime/source-maps';
 import { DeclarationPlaces } from './declaration-places';
+import { ErrorListeners } from './error-listeners';
 import { KeptGlobals } from './kept-globals';
 import { endedTurn, type Turn } from './file-turns';
 import { ModuleEffects } from './module-effects';
@@ -61,6 +62,7 @@ export class SharedSandbox {
   readonly #loads: ModuleLoads;
   readonly #mocks: ReusedMocks;
   readonly #globals: KeptGlobals;
+  readonly #errorListeners: ErrorListeners;
   readonly #counters: Counters;
   readonly #dropSourceMaps: () => void;
   #jest: { readonly circus: ReusedCircus; readonly expect: ReusedExpect } | undefined;
@@ -80,6 +82,10 @@ export class SharedSandbox {
     const effects = (this.#effects = new ModuleEffects(() => this.#aroundModules()));
     this.#mocks = new ReusedMocks(environment, effects, isWorkerFixture);
     this.#globals = new KeptGlobals(environment.global, console.console);
+    this.#errorListeners = new ErrorListeners(
+      environment.global as object,
+      () => effects.isLoading || isWorkerFixture(),
+    );
     this.#counters = new Counters(environment.global);
     this.#loads = new ModuleLoads(runtime, {
       loading: (file) => {
@@ -161,6 +167,7 @@ export class SharedSandbox {
       this.runtime.enterTestCode?.();
       this.#mocks.restore();
       this.#globals.restore();
+      this.#errorListeners.remove();
       this.#jest?.expect.restore();
     }
   }
