@@ -56,17 +56,20 @@ test('a file that failed to load does not swallow the errors of later teardowns'
   expect(stderr).toMatch(/FAIL .*a.test.js[^]*LAST[^]*Test Suites: 2 failed, 2 total/);
 });
 
-test('--onlyFailures runs a file again whose session fixture failed to go down', async () => {
-  const files = {
-    'conftest.js': `fixture('s', { scope: 'session' }, function* () { yield; throw new Error('rows left'); });`,
-    'a.test.js': `test('user', ({ s }) => {}); // The larger file runs first.`,
-    'b.test.js': `test('other', () => {});`,
-  };
-  const [folder, args] = [scratch(), ['-i', `--cacheDirectory=${scratch()}`]];
-  await run(files, args, { config, folder });
-  const { names, stderr } = await run(files, [...args, '--onlyFailures'], { config, folder });
-  expect([names, stderr.includes('rows left')]).toEqual([['user'], true]);
-});
+test.each(['--onlyFailures', '--last-failed'])(
+  '%s runs a file again whose session fixture failed to go down',
+  async (flag) => {
+    const files = {
+      'conftest.js': `fixture('s', { scope: 'session' }, function* () { yield; throw new Error('rows left'); });`,
+      'a.test.js': `test('user', ({ s }) => {}); // The larger file runs first.`,
+      'b.test.js': `test('other', () => {});`,
+    };
+    const [folder, args] = [scratch(), ['-i', `--cacheDirectory=${scratch()}`]];
+    await run(files, args, { config, folder });
+    const { names, stderr } = await run(files, [...args, flag], { config, folder, cli: true });
+    expect([names, stderr.includes('rows left')]).toEqual([['user'], true]);
+  },
+);
 
 test('a worker that exits in the middle of a file fails the run, though Jest passes the file in another', async () => {
   const { exitCode, passed, stderr } = await run(

@@ -135,7 +135,7 @@ class Encoder {
       out.count(byteOffset);
       out.count(length);
     } else if (tag === Tag.Error) {
-      const { name, message, stack } = value as Record<string, unknown>;
+      const { name, message, stack } = value as Partial<Error>;
       const isUnnamed = !name || (this.isThrown && name === 'Error');
       out.text(isUnnamed ? value.constructor.name || 'Error' : String(name));
       out.text(String(message));

@@ -2,6 +2,7 @@ import { errorWithMember, isKeptByJest, type PlainError, resultWithError } from 
 import type { FileResult, GlobalConfig } from '../internals/jest-types';
 import type * as Covering from '../internals/wide-coverage';
 import type { FixtureName, RunFailure } from '../ipc/protocol';
+import { recordFailures } from './failure-record';
 import type { ProjectFile } from './run-events';
 
 /** How a file ended, on its way to Jest. */
@@ -16,6 +17,15 @@ export interface FileOutcome {
 
 const hasPassed = ({ result }: FileOutcome): boolean =>
   result !== undefined && result.numFailingTests === 0 && !result.testExecError && isKeptByJest(result);
+
+/** For `--last-failed`, whose record of the file was made when it had passed. */
+function recordForRerun(file: ProjectFile, error: PlainError): void {
+  try {
+    recordFailures(file, { testResults: [], testExecError: error }, undefined, false);
+  } catch {
+    // The cache cannot be written, and the error itself matters more.
+  }
+}
 
 /**
  * A `worker` or `session` fixture goes down after its files have ended. So that its errors can fail a file that
@@ -59,6 +69,7 @@ export class HeldResults {
     if (outcome?.result)
       outcome.result = resultWithError(outcome.result, error, outcome.file, this.globalConfig);
     else if (outcome) outcome.error = errorWithMember(outcome.error, error);
+    if (outcome && outcome === user?.outcome) recordForRerun(outcome.file, error);
     return outcome !== undefined;
   }
 
