@@ -50,7 +50,7 @@ export interface Limits {
   readonly wideTimeout?: number;
   readonly retry: boolean;
   /** Throws if `request.get` may not have this step. */
-  checkLate?(step: Step): void;
+  readonly checkLate?: (step: Step) => void;
 }
 
 const NOBODY: readonly FixtureStep[] = [];

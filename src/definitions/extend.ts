@@ -51,9 +51,7 @@ export function extend(base: Extension, args: readonly unknown[], declare: Decla
   const [first] = args;
   const isNamed = typeof first === 'string' || types.isRegExp(first);
   if (isNamed || (args.length === 1 && isPlainObject(first))) {
-    const added = isNamed
-      ? [fromArguments(args, declare)]
-      : fromEntries(first as Record<string, unknown>, base);
+    const added = isNamed ? [fromArguments(args, declare)] : fromEntries(first, base);
     const extension = base.with(added);
     for (const definition of added) declare(definition, extension);
     return extension;

@@ -38,7 +38,10 @@ export function checkTable(table: unknown): void {
 export function describeIgnored(kind: Kind, args: readonly unknown[]): string | undefined {
   const rest = args.slice(placeOfBody(kind) + 1);
   const isLimit = (value: unknown, at: number): boolean =>
-    kind !== 'describe' && at === 0 && typeof value !== 'object' && !Number.isNaN(Number(String(value)));
+    kind !== 'describe' &&
+    at === 0 &&
+    /^(number|string|bigint)$/.test(typeof value) &&
+    !Number.isNaN(Number(value));
   const at = rest.findIndex((value, index) => Boolean(value) && !isLimit(value, index));
   if (at < 0) return undefined;
   const remedy = {

@@ -241,7 +241,9 @@ export class FileRun {
     // Node raises a rejection only once the present tick is over.
     await nextTick();
     const rejections = takeUnownedRejections(state).map(([, error]) => error);
-    return combine([...new Set([cause, ...state.unhandledErrors, ...rejections])].map(dropOwnFrames));
+    return combine(
+      [...new Set([cause, ...(state.unhandledErrors as unknown[]), ...rejections])].map(dropOwnFrames),
+    );
   }
 
   finish(result: FileResult): FileResult {

@@ -27,7 +27,7 @@ export interface RunContext {
   readonly suite: Suite;
   readonly expectState: ExpectState;
   /** Tells Jest 30 that the user's code is about to run. */
-  enterTestCode(): void;
+  readonly enterTestCode: () => void;
   /** Called once the fixtures are up. */
   onBody(of: Case): void;
 }

@@ -22,7 +22,7 @@ export interface TestsContext extends RunContext {
   /** What `resetMocks` and its kin do before each test. It must come before the fixtures' set-up. */
   readonly resetMocks: (() => void) | undefined;
   /** Gives an event to this package and to the user's environment, as Jest would. */
-  send(event: Circus.Event): void | Promise<void>;
+  readonly send: (event: Circus.Event) => void | Promise<void>;
 }
 
 /** The attempts of a file's tests: which are running, and whether another follows. */
@@ -120,7 +120,7 @@ export class RunningTests {
       if (this.#isSkippedByEnvironment(entry, of)) return;
       const ended = this.#ended.size > 0 ? this.#ended.get(entry) : undefined;
       if (ended) {
-        entry.errors = [...ended.errors];
+        entry.errors = ended.errors.slice();
         entry.invocations--;
         return this.#skipNow(entry);
       }
@@ -216,7 +216,7 @@ export class RunningTests {
       }
       run.publish(next.final.faults);
       this.#series.delete(entry);
-      this.#ended.set(entry, { errors: [...entry.errors], journal: run.journal });
+      this.#ended.set(entry, { errors: entry.errors.slice(), journal: run.journal });
       return next.final;
     }
   }

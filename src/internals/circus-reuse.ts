@@ -50,7 +50,7 @@ export class ReusedCircus {
 
   constructor({ global }: Environment, runtime: Runtime, listener: CircusListener) {
     const build = path.dirname(resolveFromJest('jest-circus'));
-    this.#global = global as unknown as Members;
+    this.#global = global;
     const hasParts = fs.existsSync(path.join(build, 'state.js'));
     const diverted = hasParts ? divertHandlers(runtime, build) : undefined;
     if (!diverted) runtime.requireInternalModule(path.join(build, 'jestAdapterInit.js'));

@@ -12,7 +12,11 @@ export class CircusStorages {
   moduleFor(from: string, name: string | undefined): object | undefined {
     if ((name !== 'node:async_hooks' && name !== 'async_hooks') || !IN_CIRCUS.test(from)) return undefined;
     const construct = (base: typeof AsyncLocalStorage, args: [], target: new () => object): object => {
-      const storage = Reflect.construct(base, args, target) as AsyncLocalStorage<unknown>;
+      const storage = Reflect.construct<unknown[], AsyncLocalStorage<unknown>>(
+        base as new (...args: unknown[]) => AsyncLocalStorage<unknown>,
+        args,
+        target,
+      );
       this.#made.push(storage);
       return storage;
     };

@@ -50,7 +50,7 @@ export class ModuleLoads {
     const adapt = <T>(jest: T): T => {
       if (jest && !adapted.has(jest)) {
         adapted.add(jest);
-        listener.adapt(jest as JestObject);
+        listener.adapt(jest);
       }
       return jest;
     };

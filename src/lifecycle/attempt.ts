@@ -227,7 +227,7 @@ export class Attempt implements Progress {
     const early = added.closest.find(({ name }) => name !== 'xfail' && BUILT_IN_MARKS.has(name));
     if (early || suite.rulesFor(added, of.test.level) !== NO_RUNNING_RULES) {
       refuse(
-        `mark.${(early ?? (added.closest[0] as Mark)).name}, which acts before a test starts. It takes xfail and custom marks. ` +
+        `mark.${(early ?? added.closest[0])?.name}, which acts before a test starts. It takes xfail and custom marks. ` +
           "Put the mark on the test, add it in hook('collect'), or call skip().",
       );
     }

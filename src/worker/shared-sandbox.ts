@@ -194,7 +194,7 @@ export class SharedSandbox {
     const turn = this.#turn;
     if (!turn) return;
     if (name === 'add_hook' || name === 'add_test' || name === 'start_describe_definition') {
-      this.#places.correct(event.asyncError as Error);
+      this.#places.correct(event.asyncError);
     } else if (name === 'setup') {
       this.#globals.restoreExpect();
       const installed = installedIn(this.environment);
