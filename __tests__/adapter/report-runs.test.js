@@ -85,6 +85,36 @@ describe('a run that ends early', () => {
   });
 });
 
+describe('a run that Jest fails outside the tests', () => {
+  const FILES = {
+    'a.test.js': `test('passes', () => void require('./source'));`,
+    'source.js': 'exports.uncalled = () => 1;',
+    'broken.js': `module.exports = () => { throw new Error('broken'); };`,
+  };
+  const threshold = {
+    collectCoverage: true,
+    coverageProvider: 'v8',
+    coverageThreshold: { global: { functions: 100 } },
+  };
+
+  test.each([
+    [
+      'a coverage threshold',
+      { ...threshold, reporters: [[REPORTER, { json: 'r.json' }]] },
+      'no test in this report failed',
+    ],
+    ['globalTeardown', { globalTeardown: './broken.js' }, 'no test in this report failed'],
+    ['globalSetup', { globalSetup: './broken.js' }, 'before any test'],
+  ])('by %s has an error in its report', async (_cause, config, text) => {
+    const cli = !config.reporters;
+    const { exitCode, read } = await runIn(scratch(), FILES, cli ? ['-i', '--json=r.json'] : ['-i'], {
+      cli,
+      config,
+    });
+    expect([exitCode, read().errors]).toEqual([1, [{ message: expect.stringContaining(text) }]]);
+  });
+});
+
 describe('a path that cannot be written', () => {
   test('stops the command before any test', async () => {
     const { exitCode, stderr, log } = await runIn(scratch(), PASSING, ['--html', 'a.test.js/r.html']);

@@ -65,6 +65,13 @@ describe('the record of failures', () => {
   });
 });
 
+test('--last-failed runs a failed case whose name has changed, beside one whose name has not', async () => {
+  const source = `for (const name of ['fixed', 'in ' + process.pid]) test(name, () => { throw new Error(name); });`;
+  const options = { cli: true, folder: scratch(), config: { transform: {}, cacheDirectory: scratch() } };
+  await run(source, ['-i'], options);
+  expect((await run(source, ['-i', '--lf'], options)).failed).toBe(2);
+});
+
 test('--repeat makes that many attempts', async () => {
   const { log } = await run(`test('t', ({ request }) => log(request.node.attempt));`, ['--repeat', '3'], {
     cli: true,

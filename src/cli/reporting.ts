@@ -2,6 +2,7 @@ import { Site } from '../definitions/site';
 import { count, UsageError } from '../definitions/usage-error';
 import { flagsOfJest } from '../internals/flags';
 import { printNow } from '../ipc/outbox';
+import { onFailedExit } from '../reports/failed-exit';
 import { mergeReports } from '../reports/merge';
 import { Recorder } from '../reports/recorder';
 import { readReport } from '../reports/stored';
@@ -40,17 +41,24 @@ export function reportRun(command: Command): () => void {
   const shard = shardOf(command.jestArgs);
   const targets = targetsOf(command, shard);
   let recorder: Recorder | undefined;
+  const withoutRunner = (): Recorder => new Recorder(targets, { rootDir: process.cwd(), shard });
+  // Otherwise the report of an earlier run would stand for this one.
+  const stopWaiting = onFailedExit((code) => withoutRunner().failEarly(code));
   onRunEvent((event) => {
-    if (event.type === 'begin') recorder = new Recorder(targets, event.globalConfig);
+    if (event.type === 'begin') {
+      stopWaiting();
+      recorder = new Recorder(targets, event.globalConfig);
+    }
     recorder?.handle(event);
     if (event.type === 'done') failWith(recorder?.write() ?? []);
   });
   return () => {
     if (recorder || process.exitCode) return;
+    stopWaiting();
     if (command.jestArgs.some((arg) => /^--(list-?tests|collect-?tests)$/i.test(arg)))
       return printNow('No report was written, since no test was run.\n');
     // Jest calls no runner for a run without files, as an empty shard is.
-    failWith(new Recorder(targets, { rootDir: process.cwd(), shard }).write(true));
+    failWith(withoutRunner().write(true));
   };
 }
 

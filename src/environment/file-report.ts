@@ -2,7 +2,7 @@ import type { Circus } from '@jest/types';
 import { knownNames } from '../lifecycle/known-names';
 import { LastFailures } from '../lifecycle/last-failures';
 import type { FileReport } from '../lifecycle/report';
-import { casesToRerun, leftOut } from '../lifecycle/rerun';
+import { casesToRerun, knowsEveryFailure, leftOut } from '../lifecycle/rerun';
 import type { Suite } from '../lifecycle/suite';
 import type { Case } from '../planning/case';
 import { select } from '../planning/selection';
@@ -24,11 +24,12 @@ export function selectCases(suite: Suite, setting: FileSetting, report: FileRepo
   });
 
   const failures = flags.rerun && new LastFailures(setting.config).read(setting.path);
-  const wanted = failures && casesToRerun(results, failures);
-  if (!wanted) return (cases) => cases;
+  if (!failures) return (cases) => cases;
+  const wanted = casesToRerun(results, failures);
   if (flags.rerun === 'first')
     return (cases) => cases.toSorted((a, b) => Number(wanted.has(b)) - Number(wanted.has(a)));
-  for (const each of results.cases) each.selected &&= wanted.has(each);
+  if (knowsEveryFailure(results, failures))
+    for (const each of results.cases) each.selected &&= wanted.has(each);
   return (cases) => cases;
 }
 

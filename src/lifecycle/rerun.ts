@@ -29,11 +29,19 @@ function earlierSteps(step: Case, cases: readonly Case[]): Case[] {
     .filter((other) => other.test !== step.test && other.test.level.isWithin(block) && agrees(other));
 }
 
-/** The cases that failed, with those that must run before them. If none is left by its name, nothing narrows the file. */
-export function casesToRerun(results: Results, { names, whole }: Failures): ReadonlySet<Case> | undefined {
+/** Whether every failure is that of a case here. One that has another name now, say with a date in it, may be any case. */
+export function knowsEveryFailure({ cases }: Results, { names, whole }: Failures): boolean {
+  const present = new Set(cases.flatMap(({ name, baseName }) => [name, baseName]));
+  const placeholders = cases.filter(({ isPlaceholder }) => isPlaceholder);
+  const isPresent = (name: string): boolean =>
+    present.has(name) || placeholders.some(({ baseName }) => name.startsWith(`${baseName} [`));
+  return !whole && names.every(isPresent);
+}
+
+/** The cases that failed, with those that must run before them. */
+export function casesToRerun(results: Results, { names }: Failures): ReadonlySet<Case> {
   const recorded = new Set(names);
   const failed = results.cases.filter((each) => hasFailed(each, recorded));
-  if (whole || failed.length === 0) return undefined;
   const wanted = new Set(failed.filter(({ selected }) => selected));
   for (const each of wanted) {
     for (const needed of [...results.prerequisitesOf(each), ...earlierSteps(each, results.cases)])

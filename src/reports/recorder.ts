@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import type { ProjectConfig } from '../internals/jest-types';
+import type { GlobalConfig, ProjectConfig } from '../internals/jest-types';
 import { printNow } from '../ipc/outbox';
 import { errorText } from '../ipc/packed-error';
 import type { FileReport } from '../lifecycle/report';
@@ -8,6 +8,7 @@ import type { Attachment, Report, ReportedError, ReportedFile } from '../lifecyc
 import type { JestResult, ProjectFile, RunEvent } from '../runner/run-events';
 import { addFlags } from '../runner/run-flags';
 import { joinCases } from './cases';
+import { onFailedExit } from './failed-exit';
 import { Lanes } from './lanes';
 import { totalsOf } from './outcomes';
 import type { Shard, Target } from './targets';
@@ -25,10 +26,26 @@ function describeError(error: NonNullable<JestResult['testExecError']>): string 
   );
 }
 
+/** Jest can still fail a run after its tests, and tells no runner or reporter of that. */
+function rewriteAsFailed(
+  report: Report,
+  targets: readonly Target[],
+  code: number,
+  told: readonly string[],
+): void {
+  const message =
+    `Jest exited with code ${code}, though no test in this report failed. ` +
+    'Its output has the cause, such as a coverage threshold or an error in globalTeardown.';
+  for (const error of writeReports({ ...report, errors: [{ message }] }, targets))
+    if (!told.includes(error)) printNow(`${error}\n`);
+}
+
 /** Gathers one run into a report. From its making on, the workers record what it needs. */
 export class Recorder {
   /** The command and the reporter may both record a run, and the workers count from one time. */
   static #latest: Recorder | undefined;
+  /** Each stops the wait for the exit code of a run that has passed so far. */
+  static #waits: (() => void)[] = [];
   readonly #startedAt: number;
   readonly #lanes: Lanes;
   readonly #files: ReportedFile[] = [];
@@ -48,6 +65,7 @@ export class Recorder {
     this.#startedAt = other && !other.#isWritten ? other.#startedAt : Date.now();
     this.#lanes = new Lanes(this.#startedAt);
     Recorder.#latest = this;
+    for (const stop of Recorder.#waits.splice(0)) stop();
     addFlags({ report: true, trace: true, startedAt: this.#startedAt });
     process.on('exit', this.#onExit);
   }
@@ -59,6 +77,14 @@ export class Recorder {
       this.#isComplete = event.isComplete;
       for (const text of event.errors) this.#errors.push({ message: stripVTControlCharacters(text) });
     }
+  }
+
+  /** For a run that Jest has ended before it had a file to run. */
+  failEarly(code: number): void {
+    this.#errors.push({
+      message: `Jest exited with code ${code} before any test was recorded. Its output has the cause.`,
+    });
+    this.#onExit();
   }
 
   add(file: ProjectFile, result: JestResult, { records, trace = [] }: Partial<FileReport> = {}): void {
@@ -125,9 +151,11 @@ export class Recorder {
       printNow(
         `${file} is not written in watch mode, since that would start another run. Add it to watchPathIgnorePatterns.\n`,
       );
-    return writeReports(
-      report,
-      this.targets.filter((target) => !watched.includes(target)),
-    );
+    const targets = this.targets.filter((target) => !watched.includes(target));
+    const errors = writeReports(report, targets);
+    const { watch, watchAll } = this.run as Partial<GlobalConfig>;
+    if (isComplete && report.totals.failed + report.errors.length === 0 && !watch && !watchAll)
+      Recorder.#waits.push(onFailedExit((code) => rewriteAsFailed(report, targets, code, errors)));
+    return errors;
   }
 }
