@@ -43,6 +43,29 @@ describe('while a worker fixture is up', () => {
   );
 });
 
+describe('a call of a session fixture that no test awaits', () => {
+  let result;
+  beforeAll(async () => {
+    result = await run(
+      {
+        'conftest.js': `
+          fixture('s', { scope: 'session' }, () => {
+            return { hang: () => new Promise(() => {}), fail: () => sleep(200).then(() => { throw new Error('late'.toUpperCase()); }) };
+          });`,
+        'a.test.js': `test('t', ({ s }) => { s.hang(); s.fail(); });`,
+      },
+      ['-i'],
+      { config },
+    );
+  });
+
+  test('fails the run if it rejects after its file, and leaves the totals printed', () =>
+    expect(result.stderr).toMatch(/LATE[^]*Test Suites: 1 failed, 1 total/));
+
+  test('is named if it never ends', () =>
+    expect(result.stderr).toContain('The call s.hang() at a.test.js:1 had not ended when the run did'));
+});
+
 test('a file that failed to load does not swallow the errors of later teardowns', async () => {
   const { stderr } = await run(
     {

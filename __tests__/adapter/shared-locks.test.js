@@ -1,4 +1,5 @@
 const { run } = require('../support/project');
+const { describeScenarios, gives } = require('../support/scenarios');
 
 // Each file goes on only once the other has logged a line, so no outcome rests on timing.
 const HELPERS = `
@@ -11,6 +12,9 @@ const ARGS = ['-w2', '--testTimeout=60000'];
 const transform = {};
 
 const BOTH = `
+  fixture('rowSource', { lock: 'rows' }, () => hold('rows', () => sleep(100)).then(() => [1]));
+  test('meets', mark.parametrize('n', () => meet('rows').then(() => [1])), ({ n }) => {});
+  test('rows', mark.parametrize('n', ({ rowSource }) => rowSource), ({ n }) => {});
   const together = (step, declare) => describe(step, () => { beforeAll(() => meet(step)); declare(); });
   together('marks', () => test('t', [mark.parametrize('n', [1, 2, 3]), mark.lock('one')], ({ n }) => hold('marks')));
   together('fixture', () => test('t', ({ throughPrinter }) => sleep(30)));
@@ -58,6 +62,8 @@ describe('two workers, in projects of their own', () => {
 
   test("a fixture's lock spans its set-up and teardown, also for a test that needs it indirectly", () =>
     expect(linesOf('fixture')).toEqual(inTurn('fixture', 2)));
+
+  test("a rows function holds its fixtures' locks", () => expect(linesOf('rows')).toEqual(inTurn('rows', 2)));
 
   test('two locks that are named in opposite orders do not deadlock', () =>
     expect(linesOf('orders')).toEqual(inTurn('orders', 6)));
@@ -107,4 +113,38 @@ test('a worker whose tests hold no lock opens no channel', async () => {
     test.skip('locked', mark.lock('one'), () => {});`;
   const { log } = await run({ 'a.test.js': source, 'b.test.js': source }, ARGS, { config: { transform } });
   expect(log).toEqual(['0', '0']);
+});
+
+describe('request.get of a fixture with a lock', () => {
+  const conftest = `
+    for (const scope of ['module', 'worker']) {
+      fixture(scope + 'Locked', { scope, lock: 'one' }, () => 1);
+      fixture(scope + 'Asks', { scope }, ({ request }) => request.get(scope + 'Locked'));
+    }
+    fixture('holdsToo', { scope: 'worker', lock: 'one' }, ({ request }) => request.get('workerLocked'));`;
+  const refused = (source, outcomes = { t: 'failed' }) =>
+    gives(source, outcomes, ({ errorsOf }) => expect(errorsOf('t')).toContain('needs the lock "one"'));
+  describeScenarios(
+    run,
+    {
+      'is refused in a worker fixture': refused(`test('t', ({ workerAsks }) => {});`),
+      'works in a worker fixture that has the lock too': gives(`test('t', ({ holdsToo }) => {});`, {
+        t: 'passed',
+      }),
+      'is refused in a beforeAll': refused(
+        `beforeAll(({ request }) => request.get('moduleLocked')); test('t', () => {});`,
+      ),
+      'is refused in an autouse fixture that comes before a beforeAll': refused(
+        `fixture('auto', { scope: 'module', autouse: true }, ({ moduleAsks }) => {}); beforeAll(() => {}); test('t', () => {});`,
+      ),
+      'is refused in a rows function': refused(
+        `test('t', mark.parametrize('n', ({ moduleAsks }) => [1]), ({ n }) => {});`,
+      ),
+      'works for a holder after another test was refused': refused(
+        `test('t', ({ moduleAsks }) => {}); test('holder', mark.lock('one'), ({ moduleAsks }) => {});`,
+        { t: 'failed', holder: 'passed' },
+      ),
+    },
+    { files: { 'conftest.js': conftest } },
+  );
 });

@@ -89,3 +89,24 @@ test('two million small objects cross under a heap of 1 GB', () => {
     execFileSync(process.execPath, ['--max-old-space-size=1024', '-e', script], { encoding: 'utf8' }),
   ).toBe('1999999\n');
 });
+
+describe('the estimate that refuses a large value early', () => {
+  const { hasMoreObjects } = require('../../dist/ipc/object-count');
+  const LIMIT = 50_000;
+  const many = (length, make = () => ({})) => Array.from({ length }, make);
+  const shared = {};
+  const chain = (length) => many(length).reduce((last, next) => (last.next = Object.assign(next, { last })));
+
+  test.each([
+    ['rows', () => many(LIMIT)],
+    ['nested rows', () => many(LIMIT / 2, () => new Map([[1, new Set()]]))],
+    ['rows that share a part', () => many(LIMIT * 1.2, () => ({ shared }))],
+  ])('finds too many %s', (_, make) => expect(hasMoreObjects(make(), LIMIT)).toBe(true));
+
+  test.each([
+    ['rows', () => many(LIMIT - 1)],
+    ['one object in many places', () => many(LIMIT * 2, () => shared)],
+    ['rows that are listed twice', () => ((rows) => [rows, [...rows]])(many(LIMIT * 0.8))],
+    ['a list that is linked both ways', () => chain(LIMIT * 0.8)],
+  ])('lets %s within the limit pass', (_, make) => expect(hasMoreObjects(make(), LIMIT)).toBe(false));
+});

@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import { isObject, isPlainObject } from '../definitions/plain-data';
 import { withoutOwnFrames } from '../definitions/site';
 import { count, show } from '../definitions/usage-error';
+import { hasMoreObjects } from './object-count';
 import { kindOf, pathAlong, Uncrossable } from './uncrossable';
 import { ByteWriter, HIDDEN_ERROR_KEYS, KEYS_KEPT, Tag } from './wire-format';
 
@@ -65,6 +66,10 @@ class Encoder {
     return this.#out.written;
   }
 
+  get #root(): object {
+    return this.#indexes.keys().next().value as object;
+  }
+
   #tooLarge(limit: string): never {
     throw new Uncrossable(
       `${this.label} is too large, at more than ${limit} (put it in a file and pass the path, or pass it in parts)`,
@@ -110,7 +115,8 @@ class Encoder {
     this.#head(value, tag);
     const index = this.#indexes.size;
     if (index === MANY_OBJECTS) this.onLarge?.();
-    if (index === MOST_OBJECTS) this.#tooLarge(count(MOST_OBJECTS, 'object'));
+    if (index === MOST_OBJECTS || (index === MANY_OBJECTS && hasMoreObjects(this.#root, MOST_OBJECTS)))
+      this.#tooLarge(count(MOST_OBJECTS, 'object'));
     this.#indexes.set(value, index);
     this.#holders.push(this.#holder);
     this.#tags.push(tag);

@@ -1,7 +1,9 @@
+import type { Definition } from '../definitions/fixture';
 import type { Lock } from '../definitions/lock';
+import type { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import type { Case } from '../planning/case';
-import type { Step } from '../planning/graph';
+import type { FixtureStep, Step } from '../planning/graph';
 
 const ofSteps = new WeakMap<readonly Step[], readonly Lock[]>();
 
@@ -20,17 +22,39 @@ export function locksOf(steps: readonly Step[], marked: readonly Lock[]): readon
   return [...byName.values()];
 }
 
-/** A test takes all its locks at once, which rules out a deadlock. So `request.get` cannot add one. */
-export function refuseUnlocked(step: Step, marked: readonly Lock[], of: Case): void {
-  if (step.kind !== 'fixture' || step.definition.locks.length === 0) return;
-  const held = locksOf(of.graph.steps, marked);
-  const missing = step.definition.locks.find(
+/** The first lock of a step that `held` does not cover. */
+function missingLock(step: FixtureStep, held: readonly Lock[]): Lock | undefined {
+  return step.definition.locks.find(
     ({ name, shared }) => !held.some((lock) => lock.name === name && (shared || !lock.shared)),
   );
+}
+
+const needs = (step: FixtureStep, { name }: Lock): string =>
+  `Fixture "${step.name}" (${String(step.definition.site)}) needs the lock "${name}"`;
+
+/** A test or hook takes all its locks at once, which rules out a deadlock. So `request.get` cannot add one. */
+export function refuseUnheld(step: Step, held: readonly Lock[], subject: string, site: Site): void {
+  const missing = step.kind === 'fixture' && missingLock(step, held);
   if (!missing) return;
   throw new UsageError(
-    `Fixture "${step.name}" (${String(step.definition.site)}) needs the lock "${missing.name}", but ${of.subject} asks for it ` +
-      `through request.get(), after its locks were taken. Name the fixture in the test, or add mark.lock('${missing.name}').`,
-    of.test.site,
+    `${needs(step, missing)}, but ${subject} asks for it through request.get(), after its locks were taken. ` +
+      `Name the fixture there, or add mark.lock('${missing.name}').`,
+    site,
+  );
+}
+
+/** The same for a case, which holds the `marked` locks and those of its fixtures. */
+export function refuseUnlocked(step: Step, marked: readonly Lock[], of: Case): void {
+  refuseUnheld(step, locksOf(of.graph.steps, marked), of.subject, of.test.site);
+}
+
+/** A `worker` or `session` fixture serves any test, so it can count only on the locks of `own`, its own steps. */
+export function refuseUnlockedInWide(step: Step, own: readonly Step[], asker: Definition): void {
+  const missing = step.kind === 'fixture' && missingLock(step, locksOf(own, []));
+  if (!missing) return;
+  throw new UsageError(
+    `${needs(step, missing)}, but ${asker.scope} fixture "${asker.name}" asks for it through request.get(), so its tests ` +
+      `would not hold that. Name the fixture in the first parameter of "${asker.name}", or give that the same lock.`,
+    asker.site,
   );
 }

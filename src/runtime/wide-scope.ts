@@ -15,6 +15,7 @@ import { dataKey } from '../definitions/plain-data';
 import { runAs } from '../definitions/running-code';
 import { Site } from '../definitions/site';
 import type { Work } from '../definitions/work';
+import { refuseUnlockedInWide } from '../lifecycle/locks';
 import type { Address } from '../lifecycle/registry';
 import { placeView } from '../lifecycle/views';
 import { readRows } from '../planning/axis';
@@ -113,6 +114,7 @@ export class WideScope {
       site: asker?.definition.site ?? Site.builtIn,
       timeout: asker?.timeout ?? Infinity,
       retry: false,
+      checkLate: (step) => asker && refuseUnlockedInWide(step, graph.steps, asker.definition),
     });
     const self = graph.steps.filter(
       (step): step is FixtureStep => step.kind === 'fixture' && step.definition === asker?.definition,

@@ -2,7 +2,7 @@ import { Instance } from '../container/instance';
 import type { ReadyValue, InstanceSpec, Realm } from '../container/instance-spec';
 import { LateWork } from '../container/late-work';
 import { Scope } from '../container/scope';
-import { TimeoutError } from '../container/time-limit';
+import { atMost, TimeoutError } from '../container/time-limit';
 import type { Definition } from '../definitions/fixture';
 import { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
@@ -26,6 +26,8 @@ import { isBuiltIn } from '../runtime/wide-scope';
 
 /** The other process keeps the time limits. These margins only catch one that is stuck in a loop. */
 const STUCK_MARGIN = 3000;
+/** How long the end of a run waits for the calls that no test has awaited. */
+const CALL_GRACE = 1000;
 const USE_WORKER = 'Use plain data, or the scope "worker", whose values stay live in each worker.';
 
 const hasEnded = (name: string): string =>
@@ -39,13 +41,18 @@ export class SessionClient {
   readonly #scope: Scope;
   readonly #definitions = new Map<string, Definition>();
   readonly #remoteIds = new Map<InstanceSpec, number>();
+  /** The calls that have no answer yet, each with its name and place. */
+  readonly #calls = new Map<Promise<void>, () => string>();
   #longestLimit = 0;
+  #isClosed = false;
   #isStuck = false;
 
   constructor(
     address: string,
     private readonly key: string,
     private readonly outbox: Outbox,
+    /** Called before a function of a fixture is, since that may reject after its file has ended. */
+    private readonly willCall: () => void,
   ) {
     this.#channel = Channel.connect(address);
     const surroundings = { realm: globalThis, lateWork: new LateWork(), observer: undefined };
@@ -82,7 +89,13 @@ export class SessionClient {
     return this.#scope.obtain(local);
   }
 
-  close(): void {
+  async close(): Promise<void> {
+    if (this.#calls.size > 0) await atMost(Promise.all(this.#calls.keys()), CALL_GRACE);
+    for (const call of new Set(Array.from(this.#calls.values(), (describe) => describe()))) {
+      const text = `The call ${call} had not ended when the run did, so its outcome is unknown. Await it.`;
+      this.outbox.note({ kind: 'warning', text });
+    }
+    this.#isClosed = true;
     this.#channel.destroy();
   }
 
@@ -191,14 +204,20 @@ export class SessionClient {
               `${label}() runs in another process, and cannot be sent its arguments: ${sent.message}. ${USE_WORKER}`,
               site,
             );
-          this.#channel.call('invoke', { instance, member, args: sent }).then(
+          this.willCall();
+          const call = this.#channel.call('invoke', { instance, member, args: sent }).then(
             (reply) =>
               'error' in reply
                 ? reject(withCaller(unpackError(reply.error, realm), site))
                 : resolve(decode(reply.value, realm)),
-            (error: Error) =>
-              reject(error instanceof ChannelClosed ? new UsageError(hasEnded(name), site) : error),
+            (error: Error) => {
+              if (!(error instanceof ChannelClosed)) reject(error);
+              else if (!this.#calls.has(call) || !this.#isClosed)
+                reject(new UsageError(hasEnded(name), site));
+            },
           );
+          if (!this.#isClosed) this.#calls.set(call, () => `${label}() at ${String(site)}`);
+          void call.finally(() => this.#calls.delete(call));
         });
       };
     if (snapshot.kind === 'function') return remote(undefined);

@@ -62,6 +62,7 @@ export class SharedFixtures {
   constructor(
     private readonly link: RunnerLink,
     private readonly outbox: Outbox,
+    private readonly willCallSession: () => void,
   ) {}
 
   obtain(spec: InstanceSpec, address: Address, projectId: string, findHome?: FindHome): Work<Instance> {
@@ -75,7 +76,7 @@ export class SharedFixtures {
       this.link.call('session', projectId),
     );
     const client = yield* this.#clients.get(key, () =>
-      Promise.resolve(new SessionClient(socket, key, this.outbox)),
+      Promise.resolve(new SessionClient(socket, key, this.outbox, this.willCallSession)),
     );
     return yield* client.obtain(spec, address);
   }
@@ -158,7 +159,7 @@ export class SharedFixtures {
   async close(): Promise<void> {
     for (const sandbox of await this.#sandboxes.all()) await perform(sandbox.close());
     for (const fixtures of [...this.#homes.values()].reverse()) await perform(fixtures.close());
-    for (const client of await this.#clients.all()) client.close();
+    for (const client of await this.#clients.all()) await client.close();
   }
 }
 

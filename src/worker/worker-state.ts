@@ -181,6 +181,7 @@ export class WorkerState {
     const shared = (this.#shared ??= new (require('./shared-fixtures') as typeof Sharing).SharedFixtures(
       link,
       this.outbox,
+      () => this.#strays ?? this.#outside.runInAsyncScope(() => this.#watchStrays()),
     ));
     return yield* wait(this.#apart(() => perform(shared.obtain(spec, address, projectId, findHome))));
   }
