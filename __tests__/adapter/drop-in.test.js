@@ -148,6 +148,11 @@ describe('as in plain Jest', () =>
         ['ran'],
       ),
 
+      'an error has a stack while a method of arrays is missing': gives(
+        `delete Array.prototype.toReversed; test('t', () => expect(new Error('x').stack).toContain(__filename));`,
+        { t: 'passed' },
+      ),
+
       'a mapper that catches every absolute path leaves the package alone': gives(
         `test('t', mark.slow, () => expect([typeof api().fixture, typeof require('fixture-preset/testing').runProject]).toEqual(['function', 'function']));`,
         { t: 'passed' },

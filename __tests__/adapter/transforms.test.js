@@ -1,3 +1,5 @@
+const fs = require('node:fs');
+const path = require('node:path');
 const { run, scratch } = require('../support/project');
 
 const SYNC = `
@@ -204,6 +206,48 @@ describe('typeCheck', () => {
   test('checks .mts files', () => expect(first.stderr).toMatch(/module.mts.*TS2322/));
   test('checks a file again when its conftest has changed', () =>
     expect(second.stderr).toMatch(/good.ts.*Property 'count' does not exist/));
+
+  describe('checks a file again', () => {
+    const using = (from) => `import type { Count } from '${from}'; export const count: Count = 1;
+      declare const test: Function; test('t', () => {});`;
+    const including = (...include) => ({
+      'tsconfig.json': { compilerOptions: { types: [], lib: ['es5'], skipLibCheck: true }, include },
+    });
+    const counts = (type) => ({
+      'far/3.ts': `export type Count = ${type};`,
+      'linked/index.d.ts': `export type Count = ${type};`,
+    });
+    let before, changed, dropped;
+
+    beforeAll(async () => {
+      const [folder, cache] = [scratch(), scratch()];
+      const once = (project, ...args) =>
+        run(project, ['-i', `--cacheDirectory=${cache}`, ...args], { folder });
+      fs.mkdirSync(path.join(folder, 'tests/node_modules'), { recursive: true });
+      fs.symlinkSync('../../linked', path.join(folder, 'tests/node_modules/linked'));
+      before = await once({
+        'jest.config.js': configured({}),
+        ...including('tests', 'globals'),
+        ...counts('number'),
+        'far/1.ts': `export * from './2';`,
+        'far/2.ts': `export * from './3';`,
+        'globals/count.d.ts': 'type GlobalCount = number;',
+        'tests/near.ts': 'export type Count = GlobalCount;',
+        'tests/far.test.ts': using('../far/1'),
+        'tests/linked.test.ts': using('linked'),
+        'tests/global.test.ts': `${using('./near')} const other: GlobalCount = 1;`,
+      });
+      changed = await once(counts('string'), 'far', 'linked');
+      dropped = await once(including('tests'), 'global');
+    });
+
+    test('that has passed', () => expect(before).toPass(3));
+    test('when a type three imports away has changed', () =>
+      expect(changed.stderr).toMatch(/far.test.ts.*TS2322/));
+    test('when a linked package has changed', () => expect(changed.stderr).toMatch(/linked.test.ts.*TS2322/));
+    test('when the tsconfig includes other files', () =>
+      expect(dropped.stderr).toMatch(/global.test.ts.*Cannot find name 'GlobalCount'/));
+  });
 
   test('checks native ES modules, without a tsconfig', async () => {
     const { stderr, passed } = await run(

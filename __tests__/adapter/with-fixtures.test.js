@@ -144,6 +144,13 @@ describe('the result', () => {
     expect(Object.keys(withFixtures({})).filter((key) => keys.includes(key))).toEqual([]);
   });
 
+  test("has the patterns of a preset that is named by its folder's absolute path", () => {
+    const preset = scratch();
+    fs.writeFileSync(path.join(preset, 'index.js'), '');
+    fs.writeFileSync(path.join(preset, 'jest-preset.json'), '{ "testPathIgnorePatterns": ["theirs"] }');
+    expect(withFixtures({ preset }).testPathIgnorePatterns).toContain('theirs');
+  });
+
   test("passes a function's arguments on", async () =>
     expect(await withFixtures((displayName) => ({ displayName }))('given')).toMatchObject({
       displayName: 'given',
@@ -186,6 +193,7 @@ describe('conftests', () => {
       ...[{ rootDir: 'outside/app', roots: ['../tests'] }, { rootDir: 'dangling' }, { rootDir: 'misnamed' }, { rootDir: 'old' }]
         .map((project) => withFixtures({ ...project, transform: {} })),
       { rootDir: 'covered', preset: 'fixture-preset', coveragePathIgnorePatterns: ['other'] },
+      { rootDir: 'wrapped', preset: 'fixture-preset', testRunner: '<rootDir>/runner.js', transform: { '[.]js$': '<rootDir>/babel.js' } },
       { rootDir: 'plain', displayName: 'plain', transform: {} },
     ]`;
     result = await run(
@@ -206,6 +214,10 @@ describe('conftests', () => {
         'covered/conftest.js': `fixture('used', () => require('./used'));`,
         'covered/used.js': `module.exports = 1;`,
         'covered/a.test.js': `test('covered', ({ used }) => {});`,
+        'wrapped/runner.js': `module.exports = (...args) => require(require('fixture-preset/jest-preset').testRunner)(...args);`,
+        'wrapped/babel.js': `module.exports = require(require('fixture-preset/jest-preset').transform['\\\\.jsx?$']).default.createTransformer();`,
+        'wrapped/conftest.js': CONFTEST,
+        'wrapped/a.test.js': `test('wrapped', ({ word }) => {});`,
         'plain/conftest.js': GUARD,
         'plain/a.test.js': passing('plain'),
       },
@@ -228,6 +240,11 @@ describe('conftests', () => {
 
   test('one in a project without fixtures is reported', () =>
     expect(result.stderr).toMatch(/plain.conftest.js is not loaded for the project "plain"/));
+
+  test("one in a project that wraps the preset's modules is loaded, and not reported", () => {
+    expect(result.outcomes.wrapped).toBe('passed');
+    expect(result.stderr).not.toMatch(/wrapped.conftest.js is not loaded/);
+  });
 
   test('stay out of coverage, whatever patterns the project has', () =>
     expect([...new Set(result.stdout.match(/(used|conftest)\.js/g))]).toEqual(['used.js']));

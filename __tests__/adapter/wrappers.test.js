@@ -62,6 +62,14 @@ describeScenarios(
       ['describe'],
       { 'b t': 'skipped' },
     ),
+    'a frozen wrapper keeps its members': gives(
+      `/** @isolate */ Object.freeze(it).each([5])('t', () => expect(zone()).toBe('it'));`,
+      { t: 'passed' },
+    ),
+    'so does the imported test when it is frozen': gives(
+      `/** @isolate */ Object.freeze(api().test).each([5])('t', (n) => expect(n).toBe(5));`,
+      { t: 'passed' },
+    ),
     'a row of each() is not taken for fixtures': sees(
       `it.each([{ x: 5 }])('t', ({ x }) => note([x, zone()]));`,
       ['5,it'],

@@ -29,11 +29,11 @@ export function findModule(
 }
 
 export function findPreset(name: string, roots: readonly string[]): string | undefined {
-  const isPath = /^(\.|<rootDir>)/.test(name) || path.isAbsolute(name);
-  return (
-    (isPath ? findModule(name, roots, PRESET_EXTENSIONS) : undefined) ??
-    findModule(`${name}/jest-preset`, roots, PRESET_EXTENSIONS)
-  );
+  const find = (module: string): string | undefined => findModule(module, roots, PRESET_EXTENSIONS);
+  if (name.startsWith('.')) return find(name) ?? find(`${name}/jest-preset`);
+  // Up to Jest 30.0 an absolute path names a folder, whose main module is not the preset. Later it names a module.
+  const isAbsolute = name.startsWith('<rootDir>') || path.isAbsolute(name);
+  return find(`${name}/jest-preset`) ?? (isAbsolute ? find(name) : undefined);
 }
 
 /** A module's exports; a promise of them only where Node cannot `require` it. */

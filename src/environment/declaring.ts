@@ -24,6 +24,13 @@ const KINDS = new Map([
 const MODIFIERS = new Set<string | symbol>(['only', 'skip', 'todo', 'failing', 'concurrent', 'each']);
 const NOTHING: Declaration = { marks: [] };
 
+/** A proxy must give a frozen member as it is. */
+function takesFront(holder: object, key: string | symbol): boolean {
+  if (!MODIFIERS.has(key)) return false;
+  const property = Reflect.getOwnPropertyDescriptor(holder, key);
+  return property?.configurable !== false || property.writable !== false;
+}
+
 /**
  * Lets one sandbox's `test`, `describe` and hooks take marks and fixtures, and holds a call's declaration until
  * Jest's event asks. A setup file may replace a global by a wrapper that knows only Jest's arguments, so
@@ -102,7 +109,7 @@ export class Declaring {
       },
       get: (_, member): unknown => {
         const value: unknown = Reflect.get(front, member);
-        return MODIFIERS.has(member) && typeof value === 'function'
+        return takesFront(front, member) && typeof value === 'function'
           ? this.#route(value as Declare, kind, [...path, member as string])
           : value;
       },
@@ -128,7 +135,7 @@ export class Declaring {
         return (...rest: unknown[]): unknown => through(bound, rest);
       },
       get: (_, key): unknown =>
-        MODIFIERS.has(key)
+        takesFront(back, key)
           ? this.#front(Reflect.get(back, key), kind, key === 'each')
           : Reflect.get(back, key),
       // Jest cuts its stacks at these members, which it can do only with the functions themselves.

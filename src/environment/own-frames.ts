@@ -12,7 +12,9 @@ function withoutOwnCalls(calls: readonly NodeJS.CallSite[]): NodeJS.CallSite[] {
   const kept: NodeJS.CallSite[] = [];
   let isOwn = false;
   // A built-in, such as a generator's `next`, has no file and goes with its caller.
-  for (const call of calls.toReversed()) {
+  // The array is the sandbox's, where a test may have removed or replaced its methods.
+  for (let at = calls.length - 1; at >= 0; at--) {
+    const call = calls[at] as NodeJS.CallSite;
     const file = call.getFileName();
     if (file || call.isEval()) isOwn = file?.startsWith(OWN_CODE) === true;
     if (!isOwn) kept.push(call);

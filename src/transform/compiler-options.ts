@@ -13,6 +13,8 @@ export interface Compilation {
   readonly file: string | undefined;
   /** The user's options, with all that their tsconfig extends. */
   readonly given: CompilerOptions;
+  /** What chooses the files that the type checker starts from. */
+  readonly selection: unknown;
   /** What is laid over the file. */
   readonly overrides: CompilerOptions;
 }
@@ -64,5 +66,6 @@ export function readCompilation(
     overrides.esModuleInterop = true;
   if (!given.lib && ['', 'esnext'].includes(text('target')))
     overrides.lib = ['esnext', 'dom', 'dom.iterable'];
-  return { file, given, overrides };
+  const selection = typeCheck && [config?.files, config?.include, config?.exclude];
+  return { file, given, selection, overrides };
 }

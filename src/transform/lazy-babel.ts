@@ -43,4 +43,5 @@ function createTransformer(settings: object = {}): BabelJest {
   };
 }
 
-export = { createTransformer };
+// babel-jest has both forms, and a transform may be built on this one as on that.
+export = { createTransformer, default: { createTransformer } };

@@ -1,11 +1,12 @@
 import type * as TsJest from 'ts-jest';
-import type { Diagnostic } from 'typescript';
+import type * as TypeScript from 'typescript';
 import { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import { isKnownTypeScript, typeScriptVersion } from '../internals/typescript';
 import { isConftest } from '../lifecycle/conftests';
 import type { Compilation } from './compiler-options';
 import type { Transformer, TransformOptions } from './transform-options';
+import { TypeImports } from './type-imports';
 
 export interface Compiler {
   process: Transformer['process'];
@@ -50,7 +51,7 @@ export function startTsJest({ file, overrides }: Compilation): Compiler {
     }
 
     // A complaint that comes with a file but is about none is about a mix of options, which the preset has made.
-    override raiseDiagnostics(diagnostics: Diagnostic[], compiled?: string): void {
+    override raiseDiagnostics(diagnostics: TypeScript.Diagnostic[], compiled?: string): void {
       super.raiseDiagnostics(compiled ? diagnostics.filter((each) => each.file) : diagnostics, compiled);
     }
   }
@@ -64,6 +65,8 @@ export function startTsJest({ file, overrides }: Compilation): Compiler {
     return { ...options, config };
   };
   let configSet: TsJest.ConfigSet;
+  // Files are read once for each test file.
+  const imports = new WeakMap<object, TypeImports>();
 
   class Configured extends TsJestTransformer {
     protected override _createConfigSet(
@@ -82,10 +85,6 @@ export function startTsJest({ file, overrides }: Compilation): Compiler {
         return output;
       };
     }
-
-    importsOf(source: string, name: string, { cacheFS }: TransformOptions): string[] {
-      return this._compiler.getResolvedModules(source, name, cacheFS);
-    }
   }
   const tsJest = new Configured({
     tsconfig: overrides,
@@ -103,6 +102,12 @@ export function startTsJest({ file, overrides }: Compilation): Compiler {
       const { fileNames } = configSet.parsedTsConfig as { fileNames: string[] };
       return fileNames.filter((name) => !configSet.isTestFile(name));
     },
-    importsOf: (source, name, options) => tsJest.importsOf(source, name, options),
+    importsOf(source, name, { cacheFS }): string[] {
+      const { options } = configSet.parsedTsConfig as TypeScript.ParsedCommandLine;
+      const known =
+        imports.get(cacheFS) ?? new TypeImports(require('typescript') as typeof TypeScript, options);
+      imports.set(cacheFS, known);
+      return known.of(source, name);
+    },
   };
 }
