@@ -10,6 +10,20 @@ const failsFile = (source, pattern, outcomes) => [
 ];
 
 module.exports = {
+  'a synchronous teardown that leaves a rejection fails its own test': gives(
+    `fixture('client', function* () { yield; (async () => { throw new Error('close failed'); })(); });
+    test('user', ({ client }) => {});
+    test('next', () => {});`,
+    { user: 'failed', next: 'passed' },
+  ),
+
+  'one that rejects an older promise fails the file': failsFile(
+    `fixture('client', function* () { let drop; new Promise((_, reject) => (drop = reject)); yield; drop(new Error('dropped')); });
+    test('user', ({ client }) => {});`,
+    /Test "user" or one of its fixtures left an error[^]*dropped/,
+    { user: 'passed' },
+  ),
+
   "a wide fixture's later error fails the file, not the test that asked first": failsFile(
     `fixture('queue', { scope: 'module' }, function* () {
       const jobs = [];

@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import { performance } from 'node:perf_hooks';
 import { setImmediate as nextTick } from 'node:timers/promises';
 import { type Definition, isShared, type ScopeName } from '../definitions/fixture';
@@ -38,11 +39,15 @@ export interface Owner {
   readonly node: object;
   /** Whether it is a test that runs beside others. */
   readonly isConcurrent?: boolean;
+  /** Whether an error that its code raises after the scope has closed still fails something. */
+  readonly hasHeir?: boolean;
   /** Receives the errors of teardowns. */
   report(error: unknown): void;
   /** Calls `start`, which begins the set-up of a wide fixture, outside the async context of whoever asked. */
   enter?(instance: Instance, start: () => void): void;
 }
+
+const nextAsyncId = (): number => new AsyncResource('fixture-preset').asyncId();
 
 export function alreadyDown(name: string, { site }: Definition, askedAt: Site = site): UsageError {
   return new UsageError(
@@ -195,14 +200,16 @@ export class Scope implements InstanceScope {
   *close(): Work {
     // A teardown may set up more, through `request.get`.
     while (this.#stack.size > 0) {
+      const before = this.owner.hasHeir ? nextAsyncId() : undefined;
       for (const instance of [...this.#stack].reverse()) {
         yield* instance.close();
         this.#stack.delete(instance);
       }
       if (!this.#hasRunTeardown) continue;
       this.#hasRunTeardown = false;
-      // Node raises a rejection only once the present tick is over, and its owner must still be there.
-      yield nextTick();
+      // Node raises a rejection only once the present tick is over, and its owner must still be there. A turn of
+      // the event loop costs as much as a test's fixtures, so it is spared where no promise or timer was made.
+      if (before === undefined || nextAsyncId() > before + 1) yield nextTick();
     }
   }
 }

@@ -4,6 +4,8 @@ export type Recorder = <T>(declare: () => T) => T;
 
 let recorder: Recorder | undefined;
 
+export const isRecording = (): boolean => recorder !== undefined;
+
 /** Calls `declare`, and again for each later file that imports the module which is loading. */
 export function repeatable<T>(declare: () => T): T {
   return recorder ? recorder(declare) : declare();

@@ -1,5 +1,5 @@
 import type { Mark } from '../definitions/mark';
-import { repeatable } from '../definitions/repeatable';
+import { isRecording, repeatable } from '../definitions/repeatable';
 import { readSignature, type UserFunction } from '../definitions/signature';
 import { checkTable, describeIgnored, type Kind, placeOfBody, takeMarks } from './declared-arguments';
 import { WrappedBody } from './wrapped-body';
@@ -127,12 +127,15 @@ export class Declaring {
     const isJests = this.#jestsOwn.has(back);
     front = new Proxy(back, {
       apply: (_, self: unknown, args: unknown[]): unknown => {
-        const through = (declare: Declare, given: unknown[]): unknown =>
-          repeatable(() => this.#declare(kind, declare, [...given], { isJests, hasRow: isEach }));
-        if (!isEach) return through((...own) => back.apply(self, own), args);
+        const how = { kind, isJests, hasRow: isEach };
+        // Jest captures two stacks for each test, and pays for every frame in them.
+        if (!isEach && !isRecording()) return this.#declare(how, back, self, args);
+        const through = (declare: Declare, on: unknown, given: unknown[]): unknown =>
+          repeatable(() => this.#declare(how, declare, on, [...given]));
+        if (!isEach) return through(back, self, args);
         checkTable(args[0]);
         const bound = back.apply(self, args) as Declare;
-        return (...rest: unknown[]): unknown => through(bound, rest);
+        return (...rest: unknown[]): unknown => through(bound, undefined, rest);
       },
       get: (_, key): unknown =>
         takesFront(back, key)
@@ -147,11 +150,12 @@ export class Declaring {
   }
 
   #declare(
-    kind: Kind,
+    how: { kind: Kind; isJests: boolean; hasRow: boolean },
     declare: Declare,
+    self: unknown,
     args: unknown[],
-    how: { isJests: boolean; hasRow: boolean },
   ): unknown {
+    const { kind } = how;
     // Set if this call comes from a wrapper.
     const outer = this.#open.get(kind);
     const own = takeMarks(kind, args);
@@ -170,7 +174,7 @@ export class Declaring {
     }
     this.#open.set(kind, { marks: outer ? [...outer.marks, ...own] : own, wrapped });
     try {
-      return declare(...args);
+      return Reflect.apply(declare, self, args);
     } finally {
       this.#open.set(kind, outer);
     }

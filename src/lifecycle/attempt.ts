@@ -57,6 +57,8 @@ interface AttemptSuite {
 export class Attempt implements Progress {
   readonly faults: AttemptError[] = [];
   readonly startedAt: number;
+  /** The file takes the errors that come after it. */
+  readonly hasHeir = true;
   /** The case's, and those that `request.node.addMark` has added. */
   marks: MarkSet;
   lease: Lease | undefined;
