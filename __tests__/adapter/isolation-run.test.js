@@ -85,6 +85,48 @@ describe('a worker fixture', () => {
         ...copies(2, `test('t', ({ frozen }) => expect(require('./clock').now()).toBe('fake'));`),
       },
     ],
+    'keeps its spies after a file that restores all mocks, and ends them with itself': noting(
+      {
+        'clock.js': `exports.now = () => 'real';`,
+        'conftest.js': `fixture('frozen', { scope: 'worker' }, ({ request }) => {
+          if (request.param) jest.spyOn(require('./clock'), 'now').mockReturnValue('fake');
+        });`,
+        ...Object.fromEntries(
+          [true, true, false, false].map((isOn, at) => [
+            `f${at}.test.js`,
+            `test('t', mark.parametrize('frozen', [${isOn}], { indirect: true }), ({ frozen }) => {
+              note(require('./clock').now());
+              jest.restoreAllMocks();
+            });`,
+          ]),
+        ),
+      },
+      ['fake', 'fake', expect.any(String), 'real'],
+    ),
+    'keeps its changes to the console, and its equality testers': noting(
+      {
+        'conftest.js': `fixture('heard', { scope: 'worker' }, ({ monkeypatch }) => {
+          const lines = [];
+          monkeypatch.set(console, 'debug', (line) => lines.push(line));
+          jest.spyOn(console, 'info').mockImplementation((line) => lines.push(line));
+          expect.addEqualityTesters([(a, b) => (a === 'colour' && b === 'color') || undefined]);
+          return lines;
+        });`,
+        ...copies(
+          2,
+          `test('t', ({ heard }) => { console.debug(1); console.info(2); note(heard); expect('colour').toEqual('color'); });`,
+        ),
+      },
+      ['1,2', '1,2,1,2'],
+    ),
+    'is told what to do if a helper uses the module registry for it': noting(
+      {
+        'helper.js': `module.exports = () => { try { jest.isolateModules(() => {}); } catch (error) { note(error.message); } };`,
+        'conftest.js': `fixture('fresh', { scope: 'worker' }, () => require('./helper')());`,
+        'a.test.js': `/** @isolate */ test('t', ({ fresh }) => {});`,
+      },
+      [expect.stringContaining("Write the call in the fixture's conftest")],
+    ),
     'is named in a warning if a file mocks a module that it has': [
       {
         'mail.js': `exports.send = () => 'real';`,
@@ -102,6 +144,14 @@ describe('a worker fixture', () => {
       ({ whole }) =>
         expect([whole.exitCode, whole.stderr]).toEqual([0, expect.stringContaining('loaded in a teardown')]),
     ],
+    // Last, since they hold for all later files.
+    'keeps its fake timers': noting(
+      {
+        'conftest.js': `fixture('epoch', { scope: 'worker' }, () => void jest.useFakeTimers({ now: 3 }));`,
+        ...copies(2, `test('t', ({ epoch }) => note(Date.now()));`),
+      },
+      ['3', '3'],
+    ),
   });
 });
 
@@ -145,6 +195,18 @@ describe('what a file leaves running', () => {
         `expect(1).toMatchSnapshot()`,
         'A snapshot was taken',
       ),
+      'fails it with a spy that cannot be restored, and the others are restored': [
+        {
+          'a.test.js': `const frozen = { f() {} };
+            jest.spyOn(frozen, 'f'); jest.spyOn(Math, 'sinh'); Object.freeze(frozen); ${EMPTY}`,
+          'b.test.js': `test('t', () => note(jest.isMockFunction(Math.sinh)));`,
+        },
+        ({ notes, stderr, folder }) => {
+          expect(notes).toEqual(['false']);
+          expect(stderr).toContain(`A spy could not be restored after ${folder}/a.test.js`);
+          expect(stderr).not.toContain(`A spy could not be restored after ${folder}/b.test.js`);
+        },
+      ],
       'is heard during a file that runs isolated': [
         {
           'a.test.js': `test('t', () => {

@@ -93,6 +93,43 @@ describe('files that share a sandbox', () => {
       ({ stderr }) => expect(stderr).toMatch(/console\.warn\s+still heard/),
     ],
 
+    'get `it` back from a file that replaced it, and keep what a module has put there': noting(
+      {
+        'wrap.js': `const inner = it; globalThis.it = (name, body) => inner(name, () => (note('wrapped'), body()));`,
+        'a.test.js': `require('./wrap'); it('t', () => {}); globalThis.it = xit;`,
+        'b.test.js': `it('t', () => note('b'));`,
+        'c.test.js': `require('./wrap'); it('t', () => note('c'));`,
+      },
+      ['wrapped', 'b', 'wrapped', 'c'],
+    ),
+
+    'get the asymmetric form of a replaced matcher back too': [
+      {
+        'odd.js': `expect.extend({ toBeOdd: (n) => ({ pass: n % 2 === 1 }) });`,
+        'a.test.js': `require('./odd'); expect.extend({ toBeOdd: () => ({ pass: true }) }); ${EMPTY}`,
+        'b.test.js': `require('./odd'); test('t', () => { expect(2).not.toEqual(expect.toBeOdd()); expect(2).toEqual(expect.not.toBeOdd()); });`,
+      },
+    ],
+
+    "do not count an earlier file's late assertion": [
+      {
+        'a.test.js': `test('t', () => void new Promise((resolve) => (globalThis.resume = resolve)).then(() => expect(1).toBe(1)));`,
+        'b.test.js': `test('t', async () => { expect.hasAssertions(); resume(); await sleep(1); });`,
+      },
+      ({ failures }) => expect(failures).toEqual({ 'b.test.js': expect.stringContaining('received none') }),
+    ],
+
+    'can assert and take snapshots in the listeners of what an earlier file started': [
+      {
+        'bus.js': `const bus = (module.exports = new (require('events'))()); bus.timer = setInterval(() => bus.emit('tick'), 1);`,
+        'a.test.js': `require('./bus'); ${EMPTY}`,
+        'b.test.js': `const bus = require('./bus'); test('t', (done) => {
+          expect.assertions(1);
+          bus.once('tick', () => { clearInterval(bus.timer); expect(1).toMatchInlineSnapshot('1'); done(); });
+        });`,
+      },
+    ],
+
     'keep their own time limit': [
       {
         'a.test.js': `jest.setTimeout(1); test.skip('t', () => {});`,
@@ -261,6 +298,48 @@ describe('what a module declares as it loads', () => {
         ['4 9', '4 9', 'true'],
       ),
 
+      "includes what it does to another module's mock function": noting(
+        {
+          'fake.js': `module.exports = jest.fn(() => 'plain');`,
+          'helper.js': `require('./fake').mockReturnValue('set').mockReturnValueOnce('once');`,
+          ...twice(
+            `require('./helper'); const fake = require('./fake'); test('t', () => note(fake() + ' ' + fake()));`,
+          ),
+          'c.test.js': `test('t', () => note(require('./fake')()));`,
+        },
+        ['once set', 'once set', 'plain'],
+      ),
+
+      'includes a spy that was there already, which the file and the module then both have': noting(
+        {
+          'helper.js': `module.exports = jest.spyOn(Math, 'sinh').mockReturnValue(2);`,
+          ...twice(`const own = jest.spyOn(Math, 'sinh'), theirs = require('./helper');
+            test('t', () => note([Math.sinh(0), own.mock.calls.length, theirs.mock.calls.length]));`),
+          'c.test.js': `require('./helper'); test('t', () => note(Math.sinh(0)));`,
+          'd.test.js': `test('t', () => note(jest.isMockFunction(Math.sinh)));`,
+        },
+        ['2,1,1', '2,1,1', '2', 'false'],
+      ),
+
+      'includes replaced properties, but nothing that it has restored': noting(
+        {
+          'thing.js': `module.exports = { one: 1, two: 2, three: () => 3 };`,
+          'helper.js': `const thing = require('./thing');
+            jest.replaceProperty(thing, 'one', 0).replaceValue(9);
+            jest.replaceProperty(thing, 'two', 0).restore();
+            jest.spyOn(thing, 'three').mockReturnValue(0).mockRestore();`,
+          ...twice(
+            `require('./helper'); const { one, two, three } = require('./thing'); test('t', () => note([one, two, three()]));`,
+          ),
+          'c.test.js': `test('t', () => note(require('./thing').one));`,
+        },
+        ['9,2,3', '9,2,3', '1'],
+      ),
+
+      'includes the spies of a function that a setup file exports': [
+        twice(`test('t', () => expect(Math.tanh(0)).toBe(7));`),
+      ],
+
       "is reported at the module's line, and not at the import": [
         {
           'stuck.js': `\nbeforeEach(() => new Promise(() => {}), 1);`,
@@ -304,7 +383,7 @@ describe('what a module declares as it loads', () => {
     {
       config: { setupFiles: ['<rootDir>/before.js'], setupFilesAfterEnv: ['<rootDir>/after.js'] },
       files: {
-        'before.js': `module.exports = async () => { globalThis.loads ??= { before: 0, after: 0 }; loads.before++; };`,
+        'before.js': `module.exports = async () => { globalThis.loads ??= { before: 0, after: 0 }; loads.before++; jest.spyOn(Math, 'tanh').mockReturnValue(7); };`,
         'after.js': `loads.after++;
           beforeEach(() => { globalThis.isPrepared = true; });
           afterEach(() => { globalThis.isPrepared = globalThis.hasMailHook = false; });

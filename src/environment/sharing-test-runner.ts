@@ -1,6 +1,6 @@
 // Jest's `testRunner` for a file that shares a sandbox. Jest has made only stand-ins for it.
 import { Failure } from '../container/failure';
-import { Site } from '../definitions/site';
+import { shortPath, Site } from '../definitions/site';
 import type { FileResult, TestRunner } from '../internals/jest-types';
 import { readStandInConfig, type StandInRuntime } from '../internals/stand-ins';
 import type { Prepared, SandboxParts } from '../internals/start-sandbox';
@@ -51,6 +51,10 @@ async function runShared(
     throw addToError(error, sandbox?.history ?? [], globalConfig.rootDir);
   } finally {
     sandbox?.history.push(path);
+    for (const error of turn.stuckSpies ?? [])
+      worker.outbox.report(
+        new Failure(`A spy could not be restored after ${shortPath(path)}`, error, Site.builtIn),
+      );
     if (!sandbox?.isUsable) await sandboxes.discard(key).catch(worker.outbox.report);
   }
 }

@@ -18,6 +18,9 @@ export class ReusedConsole {
   readonly #shared: JestConsole;
   #current: Pick<JestConsole, '_groupDepth'> = { _groupDepth: 0 };
 
+  /** Told when one of its members is replaced, with a way to do that again. */
+  onChange: ((again: () => void) => void) | undefined;
+
   constructor(globalConfig: GlobalConfig, config: ProjectConfig) {
     const { silent = globalConfig.silent, verbose = globalConfig.verbose } = config as Partial<GlobalConfig>;
     const kinds = loadFromRunner('@jest/console') as Record<
@@ -27,8 +30,15 @@ export class ReusedConsole {
     const Kind = kinds[silent ? 'NullConsole' : verbose ? 'CustomConsole' : 'BufferedConsole'];
     if (!Kind || !hasMethod(Kind.prototype, '_log', 2))
       throw new CannotShare('the console writes in another way');
-    this.console = this.#shared = new Kind(process.stderr, process.stderr);
-    Object.defineProperty(this.console, '_groupDepth', {
+    this.#shared = new Kind(process.stderr, process.stderr);
+    this.console = new Proxy(this.#shared, {
+      defineProperty: (shared, key, how): boolean => {
+        const define = (): boolean => Reflect.defineProperty(shared, key, how);
+        this.onChange?.(define);
+        return define();
+      },
+    });
+    Object.defineProperty(this.#shared, '_groupDepth', {
       get: () => this.#current._groupDepth,
       set: (depth: number) => void (this.#current._groupDepth = depth),
       configurable: true,

@@ -75,15 +75,15 @@ export async function makeSandbox(materials: Materials, console: Console): Promi
   return { environment, runtime: new JestRuntime(...given) };
 }
 
-/** Those that have loaded before are only required again. */
+/** `call` gets each function that one of them exports. */
 export async function loadSetupFiles(
   runtime: Runtime,
   config: ProjectConfig,
-  isFirst: boolean,
+  call: (setUp: () => unknown, file: string) => unknown = (setUp) => setUp(),
 ): Promise<void> {
   for (const file of config.setupFiles) {
     const exported = runtime.requireModule(file);
-    if (isFirst && typeof exported === 'function') await (exported as () => unknown)();
+    if (typeof exported === 'function') await call(exported as () => unknown, file);
   }
 }
 

@@ -17,6 +17,7 @@ import {
   whyNoFileCanShare,
 } from '../worker/sharing-rules';
 import { isQuickerInBand } from './in-band';
+import { repeatsSelection, selectionOf } from './selections';
 
 export interface File {
   readonly path: string;
@@ -105,10 +106,22 @@ export class FileSharing<T extends File> {
   }
 
   /** Like Jest, it keeps to workers in watch mode, which must stay responsive, and under a memory limit. */
-  prefersInBand({ watch, watchAll, workerIdleMemoryLimit, maxWorkers }: GlobalConfig): boolean {
+  prefersInBand(globalConfig: GlobalConfig): boolean {
+    const { watch, watchAll, workerIdleMemoryLimit, maxWorkers } = globalConfig;
+    if (!this.#noteSelection(selectionOf(globalConfig, process.env))) return false;
     if (watch || watchAll || workerIdleMemoryLimit || this.#originals.size < this.files.length) return false;
     const durations = this.files.map(({ duration }) => duration);
     return isQuickerInBand(durations, maxWorkers, os.availableParallelism());
+  }
+
+  /** True if the files' last times are for the same selection. */
+  #noteSelection(selection: string | undefined): boolean {
+    const files = [...this.#originals.values()];
+    const verdicts = Array.from(new Set(files.map(({ context }) => context.config)), (config) => {
+      const own = files.flatMap((file) => (file.context.config === config ? file.path : []));
+      return repeatsSelection(config, own, selection);
+    });
+    return verdicts.every(Boolean);
   }
 
   #share(file: T, project: Project | undefined): T {

@@ -18,3 +18,19 @@ export function endedTurn(): Turn | undefined {
   const turn = turns.getStore();
   return turn?.isOver ? turn : undefined;
 }
+
+/**
+ * The same, unless the call comes through the code of `running`. What a module started during an earlier file, such
+ * as a server, calls the listeners of later ones in that file's context.
+ */
+export function lateTurn(running: string | undefined): Turn | undefined {
+  const turn = endedTurn();
+  if (!turn) return undefined;
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- it is only put back
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  Error.prepareStackTrace = (_, calls): NodeJS.CallSite[] => calls;
+  Error.stackTraceLimit = 100;
+  const calls = new Error().stack as unknown as NodeJS.CallSite[];
+  Object.assign(Error, { prepareStackTrace, stackTraceLimit });
+  return calls.some((call) => call.getFileName() === running) ? undefined : turn;
+}

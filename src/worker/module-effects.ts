@@ -31,6 +31,11 @@ export class ModuleEffects {
     return this.#frames.length > 0;
   }
 
+  /** Stands for the module that is loading. */
+  get module(): object | undefined {
+    return this.#frames.at(-1);
+  }
+
   nextFile(path: string | undefined): void {
     this.#file = { path };
   }

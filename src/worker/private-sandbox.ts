@@ -15,7 +15,7 @@ export async function inPrivateSandbox<T>(
   const parts = await makeSandbox(file, file.console);
   const { environment, runtime } = parts;
   try {
-    await loadSetupFiles(runtime, file.config, true);
+    await loadSetupFiles(runtime, file.config);
     adoptChanges(parts, file);
     await environment.setup();
     const result = await countingV8(runtime, file, () => run(parts));

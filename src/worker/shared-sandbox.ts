@@ -1,7 +1,5 @@
 import type { Circus } from '@jest/types';
-import { Instance } from '../container/instance';
 import { setRecorder } from '../definitions/repeatable';
-import { runningCode } from '../definitions/running-code';
 import { shortPath } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import { ReusedCircus } from '../internals/circus-reuse';
@@ -9,7 +7,7 @@ import { ReusedConsole } from '../internals/console-reuse';
 import { Counters } from '../internals/coverage-reuse';
 import { ReusedExpect } from '../internals/expect-reuse';
 import type { Environment, ProjectConfig } from '../internals/jest-types';
-import { ReusedMocks } from '../internals/mock-reuse';
+import { ReusedMocks, type SharedCode } from '../internals/mock-reuse';
 import { type JestObject, ModuleLoads } from '../internals/module-loads';
 import { MOCKING_CALLS, RELOADING_CALLS } from '../internals/registry-calls';
 import { addSourceMaps } from '../internals/stand-ins';
@@ -28,11 +26,14 @@ import { stackMapper } from '../runtime/source-maps';
 import { DeclarationPlaces } from './declaration-places';
 import { ErrorListeners } from './error-listeners';
 import { KeptGlobals } from './kept-globals';
-import { endedTurn, type Turn } from './file-turns';
+import { endedTurn, lateTurn, type Turn } from './file-turns';
+import { FixtureEffects } from './fixture-effects';
 import { ModuleEffects } from './module-effects';
 
 /** What a module sets with these as it loads holds for the file that imports it. */
-const FILE_SETTINGS = ['setTimeout', 'retryTimes', 'useFakeTimers', 'useRealTimers', 'setSystemTime'];
+const FILE_SETTINGS = ['setTimeout', 'retryTimes'];
+/** So it is with these, which a `worker` fixture also sets for as long as it lives. */
+const CLOCK_SETTINGS = ['useFakeTimers', 'useRealTimers', 'setSystemTime', 'setTimerTickMode'];
 
 /** A file's turn in the sandbox. */
 export interface FileTurn extends Turn {
@@ -40,15 +41,27 @@ export interface FileTurn extends Turn {
   hasStarted: boolean;
   /** The first use of the module registry that it was denied. */
   refusal: UsageError | undefined;
+  /** The errors of the spies that could not be restored after it. */
+  stuckSpies?: readonly unknown[];
 }
 
 export function newTurn(path: string): FileTurn {
   return { path, isOver: false, hasStarted: false, refusal: undefined };
 }
 
-function isWorkerFixture(): boolean {
-  const owner = runningCode()?.owner;
-  return owner instanceof Instance && owner.isChanging && owner.spec.definition.scope === 'worker';
+function sharedCode(modules: ModuleEffects, fixtures: FixtureEffects): SharedCode {
+  return {
+    get module(): object | undefined {
+      return modules.module;
+    },
+    get isRunning(): boolean {
+      return modules.isLoading || fixtures.owner !== undefined;
+    },
+    record(again): void {
+      modules.record(again);
+      fixtures.record(again);
+    },
+  };
 }
 
 /** The sandbox in which one worker runs a project's files, one after the other. */
@@ -58,6 +71,8 @@ export class SharedSandbox {
   /** The files that have had their turn. */
   readonly history: string[] = [];
   readonly #effects: ModuleEffects;
+  readonly #fixtureEffects = new FixtureEffects();
+  readonly #shared: SharedCode;
   readonly #places = new DeclarationPlaces();
   readonly #loads: ModuleLoads;
   readonly #mocks: ReusedMocks;
@@ -80,12 +95,11 @@ export class SharedSandbox {
     this.environment = environment;
     this.runtime = runtime;
     const effects = (this.#effects = new ModuleEffects(() => this.#aroundModules()));
-    this.#mocks = new ReusedMocks(environment, effects, isWorkerFixture);
+    const shared = (this.#shared = sharedCode(effects, this.#fixtureEffects));
+    console.onChange = (again): void => this.#fixtureEffects.record(again);
+    this.#mocks = new ReusedMocks(environment, shared);
     this.#globals = new KeptGlobals(environment.global, console.console);
-    this.#errorListeners = new ErrorListeners(
-      environment.global as object,
-      () => effects.isLoading || isWorkerFixture(),
-    );
+    this.#errorListeners = new ErrorListeners(environment.global as object, () => shared.isRunning);
     this.#counters = new Counters(environment.global);
     this.#loads = new ModuleLoads(runtime, {
       loading: (file) => {
@@ -154,21 +168,37 @@ export class SharedSandbox {
     );
     let closeCircus = this.#jest?.circus.open(isAside);
     try {
-      await loadSetupFiles(this.runtime, this.config, !this.#jest);
+      await loadSetupFiles(this.runtime, this.config, (setUp, file) => this.#callOnce(setUp, file));
       closeCircus ??= (await this.#start()).open(isAside);
       return await run();
     } finally {
-      turn.isOver = true;
       this.#turn = undefined;
       closeCircus?.();
       stopRecording();
       this.#loads.forget(turn.path);
       // Jest 30 would refuse a `require` in the next file, and in the teardown of a worker fixture.
       this.runtime.enterTestCode?.();
-      this.#mocks.restore();
-      this.#globals.restore();
-      this.#errorListeners.remove();
-      this.#jest?.expect.restore();
+      this.#fixtureEffects.repeatAfter(() => this.#undo(turn));
+    }
+  }
+
+  #undo(turn: FileTurn): void {
+    this.#jest?.expect.restore();
+    turn.isOver = true;
+    turn.stuckSpies = this.#mocks.restore();
+    this.#globals.restore();
+    this.#errorListeners.remove();
+  }
+
+  /** The function that a setup file exports counts as a module of its own. */
+  async #callOnce(setUp: () => unknown, file: string): Promise<void> {
+    const name = `${file}\0`;
+    if (this.#jest) return this.#effects.reused(name);
+    const end = this.#effects.loading(name);
+    try {
+      await setUp();
+    } finally {
+      end(true);
     }
   }
 
@@ -185,7 +215,9 @@ export class SharedSandbox {
       handle: (event) => this.#handle(event),
       onHandler: (again) => effects.record(again),
     });
-    this.#jest = { circus, expect: new ReusedExpect(environment.global, runtime, effects) };
+    const expect = new ReusedExpect(environment.global, runtime, this.#shared);
+    expect.leaveUncounted(() => lateTurn(this.#turn?.path) !== undefined);
+    this.#jest = { circus, expect };
     return circus;
   }
 
@@ -203,7 +235,7 @@ export class SharedSandbox {
       if (turn.refusal) throw turn.refusal;
       turn.hasStarted = true;
       this.#jest?.expect.beforeSnapshots(() => {
-        const ended = turn.isOver ? turn : endedTurn();
+        const ended = turn.isOver ? turn : lateTurn(turn.path);
         if (ended)
           throw new UsageError(`A snapshot was taken by code that ${shortPath(ended.path)} left running.`);
       });
@@ -227,6 +259,11 @@ export class SharedSandbox {
       }
     };
     replace(FILE_SETTINGS, (_, original) => effects.repeatable(original));
+    replace(CLOCK_SETTINGS, (_, original) => {
+      const result = effects.repeatable(original);
+      this.#fixtureEffects.record(original);
+      return result;
+    });
     replace(RELOADING_CALLS, (name) => this.#refuse(name));
     replace(MOCKING_CALLS, (name, original) => {
       if (!effects.isLoading || !this.#isSetupFile(this.#entry ?? '')) return this.#refuse(name);
@@ -240,9 +277,11 @@ export class SharedSandbox {
   }
 
   #refuse(call: string): never {
+    const remedy = this.#fixtureEffects.owner
+      ? "@isolate does not move a worker fixture. Write the call in the fixture's conftest itself, which gives that a sandbox of its own."
+      : "Put @isolate in the test file's docblock, which gives it a sandbox of its own.";
     const refusal = new UsageError(
-      `jest.${call}() changes which modules are loaded, and with isolate: false other files share them. ` +
-        "Put @isolate in the test file's docblock, which gives it a sandbox of its own.",
+      `jest.${call}() changes which modules are loaded, and with isolate: false other files share them. ${remedy}`,
     );
     const refuse = (): never => {
       if (this.#turn && !endedTurn()) this.#turn.refusal ??= refusal;
