@@ -169,7 +169,10 @@ export class Lease {
     asker: LiveValue | undefined,
   ): Work<ReadyValue> {
     const isLate = asker?.isSettingUp === false;
-    const { step, steps, key } = this.#names.find(dependency, isLate ? askers.slice(-1) : askers, isLate);
+    const found = this.#names.find(dependency, isLate ? askers.slice(-1) : askers, isLate);
+    const { step, steps } = found;
+    // Another requester may be given what this one is refused, so such a read is like no other.
+    const key = steps.every((each) => this.#mayHave(each)) ? found.key : 'refused';
     const read: Read = { dependency, isLate, key, values: [] };
     const isRepeat = (other: Read): boolean =>
       other.key === key && other.isLate === isLate && other.dependency.name === dependency.name;

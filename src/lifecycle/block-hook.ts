@@ -5,7 +5,7 @@ import { UsageError } from '../definitions/usage-error';
 import type { Work } from '../definitions/work';
 import type { FixtureStep, Step } from '../planning/graph';
 import type { Level } from '../planning/level';
-import { locksOf } from './locks';
+import { locksOf, refuseUnheld } from './locks';
 import type { Suite } from './suite';
 
 export interface BlockHook {
@@ -47,11 +47,12 @@ export function* leaseForHook(
       site,
     );
   }
-  const release = yield* suite.lock(locksOf(graph.steps, suite.rulesFor(marks, level).locks));
+  const locks = locksOf(graph.steps, suite.rulesFor(marks, level).locks);
+  const release = yield* suite.lock(locks);
   const lease = suite.lease(
     suite.scopeOf(level.written),
     { graph, choices: [], marks, subject },
-    { site, timeout, retry },
+    { site, timeout, retry, checkLate: (step) => refuseUnheld(step, locks, subject, site) },
   );
   const end = (): void => {
     lease.end();

@@ -12,7 +12,7 @@ import type { RetryRule } from '../planning/running-marks';
 import { isRetried, messageOf } from './attempt-series';
 import { outlivesTests } from './block-hook';
 import { holds } from './conditions';
-import { locksOf } from './locks';
+import { locksOf, refuseUnheld } from './locks';
 import type { Suite } from './suite';
 import { TestView } from './views';
 
@@ -63,7 +63,7 @@ class Outlook {
     if (dependencies.length === 0 && !around.closest.includes(mark)) return undefined;
     const steps = inOrder(dependencies.flatMap(({ name }) => of.graph.roots.get(name) ?? []));
     if (steps.some((step) => step.kind === 'fixture' && !outlivesTests(step, level))) return undefined;
-    return yield* this.#leasing(steps, false, (lease) => holds(conditional, of, () => lease, this.#limit));
+    return yield* this.#leasing(false, (lease) => holds(conditional, of, () => lease, this.#limit));
   }
 
   /** Sets up the wide fixtures that the case gets without naming them, and gives what stopped that. */
@@ -82,7 +82,7 @@ class Outlook {
     // The test cannot use its retries on this, as it would then run without the `beforeAll`.
     for (let retries = 0; steps.length > 0; retries++) {
       try {
-        yield* this.#leasing(steps, retries > 0, (lease) => lease.acquire(steps));
+        yield* this.#leasing(retries > 0, (lease) => lease.acquire(steps));
         if (first) suite.noteFlaky(of, messageOf(Failure.unwrap(first.error)));
         break;
       } catch (error) {
@@ -104,12 +104,15 @@ class Outlook {
     }
   }
 
-  *#leasing<T>(steps: readonly Step[], retry: boolean, work: (lease: Lease) => Work<T>): Work<T> {
+  *#leasing<T>(retry: boolean, work: (lease: Lease) => Work<T>): Work<T> {
     const { suite, of } = this;
-    const release = yield* suite.lock(locksOf(steps, suite.rulesOf(of).locks));
+    // All of the test's, since a set-up may ask for another of its fixtures through `request.get`.
+    const locks = locksOf(of.graph.steps, suite.rulesOf(of).locks);
+    const release = yield* suite.lock(locks);
+    const checkLate = (step: Step): void => refuseUnheld(step, locks, of.subject, of.test.site);
     const node = TestView.ofCase(of, suite.path, suite.realm);
     const scope = new Scope(suite.surroundings, { node, report: (error) => suite.report(error) });
-    const lease = suite.lease(scope, of, { site: of.test.site, timeout: this.#limit, retry });
+    const lease = suite.lease(scope, of, { site: of.test.site, timeout: this.#limit, retry, checkLate });
     const forget = suite.guard({ tearDown: () => scope.close(), abort: (reason) => scope.abort(reason) });
     try {
       return yield* work(lease);

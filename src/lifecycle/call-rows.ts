@@ -2,6 +2,7 @@ import { blame } from '../container/failure';
 import type { Lease, Limits, Requester } from '../container/lease';
 import { Scope, type Surroundings } from '../container/scope';
 import { withinLimit } from '../container/time-limit';
+import type { Lock } from '../definitions/lock';
 import { isObject } from '../definitions/plain-data';
 import type { UserFunction } from '../definitions/signature';
 import { isThenable, wait, type Work } from '../definitions/work';
@@ -9,6 +10,7 @@ import { type Axis, readRows } from '../planning/axis';
 import type { Case } from '../planning/case';
 import type { ComputedRows } from '../planning/planner';
 import { RowList } from '../planning/row-list';
+import { locksOf, refuseUnheld } from './locks';
 import { TestView } from './views';
 
 /** What a rows function needs of its file. */
@@ -17,6 +19,8 @@ interface RowsHost {
   readonly surroundings: Surroundings;
   readonly host: { readonly defaultTimeout: number };
   report(error: unknown): void;
+  rulesOf(of: Case): { readonly locks: readonly Lock[] };
+  lock(locks: readonly Lock[]): Work<() => void>;
   lease(scope: Scope, requester: Requester, limits: Limits): Lease;
   guard(open: { tearDown(): Work; abort(reason: Error): void }): () => void;
 }
@@ -61,10 +65,16 @@ export function* callRows(suite: RowsHost, axis: Axis, context: Case): Work<Comp
     },
     report: (error) => suite.report(error),
   });
-  const lease = suite.lease(scope, context, { site, timeout, retry: false });
+  let locks: readonly Lock[] = [];
+  let release: (() => void) | undefined;
+  const checkLate: Limits['checkLate'] = (step) =>
+    refuseUnheld(step, locks, `the rows function of ${subject}`, site);
+  const lease = suite.lease(scope, context, { site, timeout, retry: false, checkLate });
   const forget = suite.guard({ tearDown: () => scope.close(), abort: (reason) => scope.abort(reason) });
   let outcome: ComputedRows['outcome'];
   try {
+    if (context.graph.steps.length > 0) locks = locksOf(context.graph.steps, suite.rulesOf(context).locks);
+    release = yield* suite.lock(locks);
     yield* lease.acquire(context.graph.steps);
     outcome = { items: yield* read(axis, lease, timeout) };
   } catch (error) {
@@ -76,6 +86,7 @@ export function* callRows(suite: RowsHost, axis: Axis, context: Case): Work<Comp
   yield* scope.close();
   lease.end();
   forget();
+  release?.();
 
   // Under another time limit, what has failed may succeed.
   const needsSameLimit = 'error' in outcome && typeof source === 'function';

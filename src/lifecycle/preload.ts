@@ -9,7 +9,7 @@ import { type FixtureStep, Graph } from '../planning/graph';
 import type { Level } from '../planning/level';
 import { BUILT_IN_MARKS } from '../planning/mark-rules';
 import { MarkSet } from '../planning/mark-set';
-import { locksOf } from './locks';
+import { locksOf, refuseUnheld } from './locks';
 import type { Suite } from './suite';
 
 const isFixture = (step: { kind: string }): step is FixtureStep => step.kind === 'fixture';
@@ -83,14 +83,16 @@ export class Preload {
     const marks = this.#marks;
     if (!this.hasWork) return;
     const timeout = (marks.find('timeout')?.args[0] as number | undefined) ?? suite.host.defaultTimeout;
-    const release = yield* suite.lock(locksOf(graph.steps, suite.rulesFor(marks, level).locks));
+    const site = [...this.pragmas.values()].at(-1) as Site;
+    const locks = locksOf(graph.steps, suite.rulesFor(marks, level).locks);
+    const release = yield* suite.lock(locks);
     suite.marksSoFar = marks;
     suite.file.parent = level;
     suite.registry.isOpen = false;
     const lease = suite.lease(
       suite.scopeOf(suite.file),
       { graph, choices: [], marks, subject: this.#subject },
-      { site: [...this.pragmas.values()].at(-1) as Site, timeout, retry: false },
+      { site, timeout, retry: false, checkLate: (step) => refuseUnheld(step, locks, this.#subject, site) },
     );
     try {
       yield* lease.acquire(graph.steps);
