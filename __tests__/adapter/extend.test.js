@@ -113,6 +113,30 @@ describe('in one file', () => {
             t.beforeEach(({ token }) => log('lent ' + token));
             test('plain', () => {});
             test('conflict', ({ client }) => {});
+            test('conflict by a mark', mark.usefixtures('viaConftest'), () => {});
+            test('conflict by a row', mark.parametrize('x', [param.fixture('client')]), ({ x }) => {});
+          });
+          describe('two hooks', () => {
+            t.beforeEach(({ client }) => {});
+            describe('one global', () => {
+              beforeEach(({ client }) => {});
+              test('conflict', () => {});
+            });
+            describe('unrelated', () => {
+              test.extend('client', () => 'other').beforeEach(({ client }) => {});
+              test('conflict', () => {});
+            });
+            describe('of one chain', () => {
+              t.extend('more', () => '!').extend('client', ({ client, more }) => client + more)
+                .beforeEach(({ client }) => expect(client).toBe('extension!'));
+              test('agree', () => {});
+            });
+          });
+          describe('outer', () => {
+            let isUp = false;
+            describe('inner', () =>
+              test.extend('own', { scope: 'describe' }, function* () { yield (isUp = true); isUp = false; })('t', ({ own }) => {}));
+            test('outlives the fixture of an inner block', () => expect(isUp).toBe(false));
           });`,
         'entries.test.js': `
           const storage = new (require('async_hooks').AsyncLocalStorage)();
@@ -140,7 +164,8 @@ describe('in one file', () => {
           t('a function can be the value', ({ callback }) => expect(callback()).toBe(7));
           t.extend({ locale: 'de' })('extend replaces an option', ({ locale }) => expect(locale).toBe('de'));
           describe('test.use', () => {
-            t.use({ locale: 'fr' });
+            t.use({ locale: 'fr', lcoale: 'fr', client: 'unasked', fresh: 1 });
+            t('may add a name', ({ fresh }) => expect(fresh).toBe(1));
             t('replaces an option in its block', ({ locale }) => expect(locale).toBe('fr'));
           });
           t.extend({ browser: ({ browser, request }, use) => use(browser + ' ' + request.scope) })(
@@ -226,6 +251,8 @@ describe('in one file', () => {
       'an entry may name the test context',
       'a fixture comes before the test context',
       'a healthy test still runs',
+      'two hooks of one chain agree',
+      'outer outlives the fixture of an inner block',
     ],
   );
 
@@ -272,6 +299,18 @@ describe('in one file', () => {
     expect(result.errorsOf('lent conflict')).toMatch(
       /A hook \(hooks.test.js:15\) needs fixture "client".*the same test/,
     ));
+
+  test.each([
+    'lent conflict by a mark',
+    'lent conflict by a row',
+    'two hooks one global conflict',
+    'two hooks unrelated conflict',
+  ])('so is "%s"', (name) => expect(result.errorsOf(name)).toMatch(/A hook .* needs fixture "client"/));
+
+  test('test.use warns of the one name that has no effect', () =>
+    expect(result.output.match(/test\.use\(\) sets .*/g)).toEqual([
+      expect.stringMatching(/"lcoale" \(entries.test.js:\d+\).*Did you mean "locale"/),
+    ]));
 
   test('the code after use is the teardown, and a file fixture is made once', () =>
     expect(logged('entry')).toEqual([

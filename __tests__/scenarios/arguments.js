@@ -14,9 +14,10 @@ module.exports = {
     rows('[1]', `{ ids: async () => { throw new Error('unheard'); } }`),
     /ids function .* returned a promise/,
   ),
-  'an ids function that gives an object is refused': refuses(
+  'an ids function that gives an object leaves the default id, with a warning': gives(
     rows('[1]', '{ ids: (n) => ({ n }) }'),
-    /The id of row 1/,
+    { 't [1]': 'passed' },
+    ({ stderr }) => expect(stderr).toMatch(/The ids function of .* returned an object/),
   ),
   'an ids function that gives the value back leaves the default id': gives(
     rows('[{}]', '{ ids: (n) => n }'),

@@ -105,6 +105,33 @@ module.exports = {
     test('patient', ({ db }) => {}, 60000);`,
     { hasty: 'failed', 'as hasty': 'failed', patient: 'passed' },
   ),
+  'a parameter that a beforeAll fills in is compared as the test finds it': passes(
+    4,
+    `fixture('named', { scope: 'module' }, ({ config }) => config.url);
+    fixture('got', { scope: 'module' }, async ({ request }) => (await request.get('config')).url);
+    for (const url of ['a', 'b']) describe(url, () => {
+      const config = {};
+      beforeAll(() => void (config.url = url));
+      test('named', mark.parametrize('config', [config]), ({ named }) => expect(named).toBe(url));
+      test('got', mark.parametrize('config', [config]), ({ config, got }) => expect(got).toBe(url));
+    });`,
+  ),
+  'a beforeAll does not take the default of a name that is a parameter of its block': gives(
+    `fixture('page', { scope: 'module' }, ({ browser = 'chrome' }) => browser);
+    describe('own', mark.parametrize('browser', ['firefox']), () => {
+      beforeAll(({ browser = 'chrome' }) => note(browser));
+      test('t', ({ browser }) => {});
+    });
+    describe('deep', mark.parametrize('browser', ['firefox']), () => {
+      beforeAll(({ page }) => note(page));
+      test('t', ({ page }) => {});
+    });`,
+    { 'own t [firefox]': 'failed', 'deep t [firefox]': 'failed' },
+    ({ errorsOf, notes }) => {
+      expect(errorsOf('deep t [firefox]')).toMatch(/cannot have the parameter "browser".*beforeEach/s);
+      expect(notes).toEqual([]);
+    },
+  ),
   'data in another order is another variant': passes(
     4,
     `fixture('first', { scope: 'module' }, ({ given }) => [...(given instanceof Set ? given : Object.keys(given))][0]);

@@ -139,6 +139,13 @@ module.exports = {
     { t: 'failed' },
     ({ errorsOf }) => expect(errorsOf('t')).toContain('cycle: a -> b -> a'),
   ),
+  'a set-up that asks a factory for itself times out, which is told once': gives(
+    `fixture('make', ({ request }) => request.get);
+    fixture('a', { timeout: 50 }, ({ make }) => make('a'));
+    test('t', ({ a }) => {});`,
+    { t: 'failed' },
+    ({ errorsOf }) => expect(errorsOf('t').match(/TimeoutError/g)).toHaveLength(1),
+  ),
   'a wide fixture may get its own dependant late, and both stay up': noting(
     2,
     `fixture('app', { scope: 'module' }, function* ({ request }) { yield () => request.get('client'); note('app'); });

@@ -294,7 +294,8 @@ export class Instance implements LiveValue {
     this.abort(error);
     const ended = ready
       .catch((late: unknown) => {
-        const isAbort = late === error || (late as Error | undefined)?.name === 'AbortError';
+        // A set-up that was waiting for itself, by way of a factory, gets its own failure back.
+        const isAbort = Failure.unwrap(late) === error || (late as Error | undefined)?.name === 'AbortError';
         if (!isAbort) this.#report(`Set-up of ${this.#subject} failed after it had timed out`, late);
       })
       .then(async () => {

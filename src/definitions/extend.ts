@@ -71,7 +71,8 @@ export function override(base: Extension, entries: unknown, declare: Declare): v
       `test.use() takes an object, as in test.use({ locale: 'fr' }), but got ${show(entries)}.`,
     );
   }
-  for (const definition of fromEntries(entries, base)) declare(definition);
+  const usedWith = base.definitions.map(({ name }) => name);
+  for (const definition of fromEntries(entries, base)) declare({ ...definition, usedWith });
 }
 
 /** `test.fixtures`: the handle of each name's closest definition. */

@@ -49,6 +49,8 @@ export interface Definition {
   readonly makeFor?: (request: object, global: object) => unknown;
   /** Set for a value given to `test.extend`. Like a plain parameter, it suits a dependant of any scope. */
   readonly constant?: { readonly value: unknown };
+  /** Set if `test.use` gave it, to the names that its `test` has. */
+  readonly usedWith?: readonly string[];
   readonly site: Site;
   /** A faulty definition fails the tests that need it, not the file that holds it. */
   readonly problem: UsageError | undefined;

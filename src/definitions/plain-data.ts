@@ -20,7 +20,6 @@ export function put(target: object, key: PropertyKey, value: unknown): void {
 export const AS_DATA = Symbol('asData');
 
 const identities = new WeakMap<WeakKey, number>();
-const keys = new WeakMap<object, string>();
 let lastIdentity = 0;
 
 export function identityOf(value: WeakKey): number {
@@ -29,16 +28,24 @@ export function identityOf(value: WeakKey): number {
   return identity;
 }
 
+function keepingFirstKeys(): (value: unknown) => string {
+  const keys = new WeakMap<object, string>();
+  return (value) => {
+    if (!isObject(value)) return primitiveKey(value);
+    let key = keys.get(value);
+    if (key === undefined) keys.set(value, (key = nestedKey(value, new Map(), 0)));
+    return key;
+  };
+}
+
 /**
  * A text that two values share if they are identical or equal as plain data, in the same order. An object
  * keeps its first key, so a fixture that changes its parameter is not set up again for that.
  */
-export function dataKey(value: unknown): string {
-  if (!isObject(value)) return primitiveKey(value);
-  let key = keys.get(value);
-  if (key === undefined) keys.set(value, (key = nestedKey(value, new Map(), 0)));
-  return key;
-}
+export const dataKey = keepingFirstKeys();
+
+/** The same for planning, which sees a value too early to speak for set-ups: a `beforeAll` may yet fill it in. */
+export const plannedKey = keepingFirstKeys();
 
 function primitiveKey(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value);

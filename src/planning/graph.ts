@@ -248,7 +248,10 @@ export class Graph {
     }
 
     const { definition, level } = found;
-    const block = level.kind === 'describe' ? level : this.level.topBlock;
+    const block =
+      level.kind === 'describe'
+        ? level
+        : ((level.extension && level.blockOf(definition)) ?? this.level.topBlock);
     const step: FixtureStep = {
       ...node(name),
       kind: 'fixture',

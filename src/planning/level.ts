@@ -70,6 +70,13 @@ export class Level {
     return this.kind === 'describe' ? (this.parent?.topBlock ?? this) : undefined;
   }
 
+  /** The block in which `test.extend` defined a fixture that this level sees, if it was in one. */
+  blockOf(definition: Definition): Level | undefined {
+    return this.lineage.find(
+      ({ kind, extensionFixtures }) => kind === 'describe' && extensionFixtures.includes(definition),
+    );
+  }
+
   /** Outermost first, and in each level as defined. */
   get autouse(): readonly Definition[] {
     if (!this.#autouse) {

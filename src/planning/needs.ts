@@ -4,6 +4,7 @@ import { identityOf } from '../definitions/plain-data';
 import type { Axis } from './axis';
 import type { Choice, DeclaredTest } from './case';
 import { Graph, markedKey, NO_PARAMETERS, parameterKey, type Shape } from './graph';
+import { checkLent } from './hook-fixtures';
 import type { Level } from './level';
 import type { MarkSet } from './mark-set';
 import { matchesMarks } from './selection';
@@ -80,6 +81,8 @@ export class Needs {
     dependencies.push(...test.hookDependencies);
     for (const conditional of marks.skips) dependencies.push(...conditional.dependencies);
     for (const conditional of marks.xfails) dependencies.push(...conditional.dependencies);
+    if (test.level.extension?.lent.length)
+      checkLent(test.level, dependencies, (some) => this.graph(test.level, some, shape, marks), test.site);
     return this.graph(test.level, dependencies, shape, marks);
   }
 

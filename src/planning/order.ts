@@ -1,5 +1,5 @@
 import { WIDTH } from '../definitions/fixture';
-import { dataKey, identityOf } from '../definitions/plain-data';
+import { identityOf, plannedKey } from '../definitions/plain-data';
 import { type Case, findChoice } from './case';
 import type { FixtureStep, Graph, ParameterStep } from './graph';
 import type { Level } from './level';
@@ -58,7 +58,7 @@ function keysOf(each: Case, takers: Map<ParameterStep, FixtureStep>): string[][]
       if (!found) continue;
       const holder = definition.scope === 'describe' && block ? identityOf(block) : '';
       (keys[WIDTH[definition.scope]] ??= []).push(
-        `${holder}:${parameter.name}=${dataKey(choice.row.values[found[1]])}`,
+        `${holder}:${parameter.name}=${plannedKey(choice.row.values[found[1]])}`,
       );
     }
   }

@@ -1,7 +1,7 @@
 import type { Definition } from '../definitions/fixture';
 import type { Mark } from '../definitions/mark';
 import { didYouMean } from '../definitions/nearest';
-import { identityOf } from '../definitions/plain-data';
+import { identityOf, plannedKey } from '../definitions/plain-data';
 import type { Site } from '../definitions/site';
 import { count, UsageError } from '../definitions/usage-error';
 import type { Work } from '../definitions/work';
@@ -174,6 +174,14 @@ export class Planner implements ExpansionHost {
       target.graph = this.needs.ofTest(test, target.marks, target.graph.shape, () => paramsOf(choices));
   }
 
+  /** The names that the marks of a block give values to, once its tests have been planned. */
+  parametersOf(marks: MarkSet): string[] {
+    return marks.named('parametrize').flatMap((mark) => {
+      const axis = this.#markAxes.get(mark);
+      return axis?.names.filter((_, at) => !axis.indirect[at]) ?? [];
+    });
+  }
+
   maySelect(marks: MarkSet): boolean {
     return this.host.maySelect(marks);
   }
@@ -189,7 +197,7 @@ export class Planner implements ExpansionHost {
     let rows = this.#rows.get(axis);
     if (!rows) {
       const items = axis.items ?? NONE;
-      rows = buildRows(axis, items, level);
+      rows = buildRows(axis, items, level, this.host.rules.warnings);
       if (!dependsOnLevel(items)) this.#rows.set(axis, rows);
     }
     return rows;
@@ -199,7 +207,7 @@ export class Planner implements ExpansionHost {
   *computedRows(axis: Axis, context: Case): Work<readonly Row[]> {
     const { graph, test, choices, marks } = context;
     const asksForTest = axis.dependencies.some(({ name }) => name === 'request');
-    const named = stepsKey(graph.steps, choices, marks);
+    const named = stepsKey(graph.steps, choices, marks, plannedKey);
     const key = [identityOf(axis.source as object), asksForTest && identityOf(test), named].join('\0');
     const earlier = this.#computed.get(key) ?? [];
     let computed = earlier.find((each) => each.holdsFor(context));
@@ -209,7 +217,7 @@ export class Planner implements ExpansionHost {
     }
     const { outcome } = computed;
     if ('error' in outcome) throw outcome.error;
-    return buildRows(axis, outcome.items, test.level);
+    return buildRows(axis, outcome.items, test.level, this.host.rules.warnings);
   }
 
   #axesOfMarks(marks: MarkSet, test: DeclaredTest): readonly Axis[] {

@@ -1,4 +1,4 @@
-import { dataKey } from '../definitions/plain-data';
+import { plannedKey } from '../definitions/plain-data';
 import type { Case, Choice } from './case';
 
 /** Equal rows of one axis are different cases. Between axes, only the values can be compared. */
@@ -8,7 +8,7 @@ function agree(one: Choice, other: Choice): boolean {
     isSameRow &&
     one.axis.names.every((name, at) => {
       const theirs = other.axis.names.indexOf(name);
-      return theirs < 0 || dataKey(one.row.values[at]) === dataKey(other.row.values[theirs]);
+      return theirs < 0 || plannedKey(one.row.values[at]) === plannedKey(other.row.values[theirs]);
     })
   );
 }
@@ -20,7 +20,7 @@ export function shareParameters(one: Case, other: Case): boolean {
 
 function valueKey({ choices }: Case, name: string): string | undefined {
   const choice = choices.find(({ axis }) => axis.names.includes(name));
-  return choice && dataKey(choice.row.values[choice.axis.names.indexOf(name)]);
+  return choice && plannedKey(choice.row.values[choice.axis.names.indexOf(name)]);
 }
 
 function groupBy<Key>(cases: readonly Case[], keysOf: (each: Case) => Iterable<Key>): Map<Key, Case[]> {

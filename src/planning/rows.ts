@@ -48,11 +48,20 @@ function checkedId(id: unknown, index: number, { subject, site }: Axis): string 
 }
 
 /** What an `ids` function makes of a value. Nothing, or the value itself, leaves the default id. */
-function chosenId(value: unknown, index: number, axis: Axis): string | undefined {
+function chosenId(value: unknown, index: number, axis: Axis, warnings: Set<string>): string | undefined {
   if (typeof axis.ids !== 'function') return undefined;
   const chosen = (axis.ids as (...args: unknown[]) => unknown)(value, index);
-  if (chosen === value && isObject(value)) return undefined;
-  if (!isThenable(chosen)) return checkedId(chosen, index, axis);
+  if (chosen === undefined || chosen === null || (chosen === value && isObject(value))) return undefined;
+  if (!isThenable(chosen)) {
+    const id = idOf(chosen);
+    if (id === undefined) {
+      warnings.add(
+        `The ids function of ${axis.subject} (${String(axis.site)}) returned an object or a nameless function, ` +
+          'so the default id is used. Return a string, or nothing.',
+      );
+    }
+    return id;
+  }
   // The message below is the one error to report.
   chosen.then(undefined, () => undefined);
   throw new UsageError(
@@ -62,9 +71,10 @@ function chosenId(value: unknown, index: number, axis: Axis): string | undefined
   );
 }
 
-function defaultId(values: readonly unknown[], index: number, axis: Axis): string {
+function defaultId(values: readonly unknown[], index: number, axis: Axis, warnings: Set<string>): string {
   const parts = values.map(
-    (value, position) => chosenId(value, index, axis) ?? idOf(value) ?? `${axis.names[position]}${index}`,
+    (value, position) =>
+      chosenId(value, index, axis, warnings) ?? idOf(value) ?? `${axis.names[position]}${index}`,
   );
   return parts.length === 1 ? (parts[0] as string) : parts.join('-');
 }
@@ -73,7 +83,12 @@ function defaultId(values: readonly unknown[], index: number, axis: Axis): strin
 export const dependsOnLevel = (items: readonly unknown[]): boolean =>
   items.some((item) => item instanceof MatchingFixtures);
 
-export function buildRows(axis: Axis, given: readonly unknown[], level: Level): readonly Row[] {
+export function buildRows(
+  axis: Axis,
+  given: readonly unknown[],
+  level: Level,
+  warnings: Set<string>,
+): readonly Row[] {
   const { ids, subject, site } = axis;
   const matches = (item: MatchingFixtures): Reference[] =>
     level.names
@@ -111,7 +126,7 @@ export function buildRows(axis: Axis, given: readonly unknown[], level: Level): 
       );
     }
     const chosen = named?.id ?? (Array.isArray(ids) ? (ids[index] as unknown) : undefined);
-    const id = checkedId(chosen, index, axis) ?? defaultId(values, index, axis);
+    const id = checkedId(chosen, index, axis) ?? defaultId(values, index, axis, warnings);
     return {
       values,
       id,

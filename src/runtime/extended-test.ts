@@ -14,6 +14,7 @@ export interface ExtensionHost {
 
 const HOOKS = ['beforeAll', 'beforeEach', 'afterEach', 'afterAll'];
 const MODIFIERS = ['only', 'skip', 'todo', 'failing', 'concurrent', 'each'];
+const MEMBERS = ['extend', 'use', 'fixtures', 'describe', ...HOOKS];
 const NO_FIXTURES = new Extension([]);
 
 const declaredWith = new WeakMap<object, Extension>();
@@ -86,6 +87,13 @@ export function addExtendMembers<Test extends object>(
   defineLazily(test, 'describe', () => forward(() => host.jestFunction('describe'), NO_FIXTURES));
   for (const name of HOOKS) defineLazily(test, name, () => forward(() => host.jestFunction(name), extension));
   return test;
+}
+
+/** Gives those members of `test` to a function that a setup file puts in its place. It keeps any of its own. */
+export function shareExtendMembers(test: object, replacement: unknown): void {
+  if (typeof replacement !== 'function' || !Object.isExtensible(replacement)) return;
+  for (const name of MEMBERS)
+    if (!(name in replacement)) defineLazily(replacement, name, () => Reflect.get(test, name));
 }
 
 /** A `test` that declares through the host's, with the fixtures of `extension`. */
