@@ -65,11 +65,34 @@ describe('the record of failures', () => {
   });
 });
 
+/** Gives a function that runs the files, each time with the record that the time before has left. */
+function inOneProject(files) {
+  const [folder, cache] = [scratch(), scratch()];
+  return (...args) =>
+    run(files, ['-i', `--cacheDirectory=${cache}`, ...args], {
+      cli: true,
+      folder,
+      config: { transform: {} },
+    });
+}
+
 test('--last-failed runs a failed case whose name has changed, beside one whose name has not', async () => {
   const source = `for (const name of ['fixed', 'in ' + process.pid]) test(name, () => { throw new Error(name); });`;
-  const options = { cli: true, folder: scratch(), config: { transform: {}, cacheDirectory: scratch() } };
-  await run(source, ['-i'], options);
-  expect((await run(source, ['-i', '--lf'], options)).failed).toBe(2);
+  const step = inOneProject(source);
+  await step();
+  expect((await step('--lf')).failed).toBe(2);
+});
+
+test('a file that failed outside its cases stays in the record when a filter leaves some of them out', async () => {
+  const files = {
+    ...FILES,
+    'a.test.js': `describe('block', () => { afterAll(() => { throw new Error('late'); }); test('inside', () => {}); });
+      test('outside', () => {});`,
+  };
+  const step = inOneProject(files);
+  await step();
+  await step('--lf', '-t', 'outside');
+  expect((await step('--lf')).ran).toEqual(['block inside', 'outside']);
 });
 
 test('--repeat makes that many attempts', async () => {
@@ -89,6 +112,17 @@ describe("a project's option with the name of one of these flags", () => {
       'a.test.js': `test('t', () => log(require('./conftest').given));`,
     };
     expect((await run(files, ['--html', '--repeat', '3'], options)).log).toEqual(['3,true']);
+  });
+
+  test('keeps it if a dependency declares it, under another name for option()', async () => {
+    const files = {
+      'package.json': { devDependencies: { shared: '*' }, jest: { preset: 'fixture-preset', transform: {} } },
+      'node_modules/shared/package.json': { peerDependencies: { 'fixture-preset': '*' } },
+      'node_modules/shared/index.js': `const { option: flag } = require('fixture-preset'); module.exports = flag('repeat', { default: 1 });`,
+      'conftest.js': `exports.given = require('shared');`,
+      'a.test.js': `test('t', () => log(require('./conftest').given));`,
+    };
+    expect((await run(files, ['--repeat', '3'], options)).log).toEqual(['3']);
   });
 
   test('is refused, not dropped, if its name is not in the source', async () => {

@@ -1,10 +1,13 @@
 import fs from 'node:fs';
+import { createRequire } from 'node:module';
 import path from 'node:path';
 import { toKebab } from '../internals/flags';
 
 const SOURCE = /\.[cm]?[jt]sx?$/;
 const LEFT_OUT = /^(\..*|node_modules|coverage)$/;
 const DECLARATION = /\boption\)?\s*(?:<[^(]*>)?\(\s*['"`]([\w-]+)['"`]/g;
+const IMPORT = /\boption\b[^;{}]*\}[^;{}]*['"]fixture-preset['"]/;
+const QUOTED_NAME = /['"`]([\w-]+)['"`]/g;
 
 /** The folder that Jest starts from, and any that the arguments point it to. */
 function rootsOf(argv: readonly string[]): string[] {
@@ -41,9 +44,34 @@ function declaredIn(folder: string): string[] {
     const file = path.join(folder, entry.name);
     if (entry.isDirectory()) return LEFT_OUT.test(entry.name) ? [] : declaredIn(file);
     if (!entry.isFile() || !SOURCE.test(entry.name)) return [];
-    return orNothing(() =>
-      Array.from(fs.readFileSync(file, 'latin1').matchAll(DECLARATION), ([, name = '']) => toKebab(name)),
-    );
+    return orNothing(() => {
+      const source = fs.readFileSync(file, 'latin1');
+      // Where `option` is imported, it may have another name, or be given a constant.
+      const names = source.matchAll(IMPORT.test(source) ? QUOTED_NAME : DECLARATION);
+      return Array.from(names, ([, name = '']) => toKebab(name));
+    });
+  });
+}
+
+function dependenciesOf(folder: string): string[] {
+  return orNothing(() => {
+    const manifest = JSON.parse(fs.readFileSync(path.join(folder, 'package.json'), 'utf8')) as Partial<
+      Record<string, object>
+    >;
+    return Object.keys({
+      ...manifest.dependencies,
+      ...manifest.devDependencies,
+      ...manifest.peerDependencies,
+    });
+  });
+}
+
+/** The folders of the project's dependencies that build on this package, as one of shared fixtures does. */
+function pluginsOf(root: string): string[] {
+  const places = createRequire(path.join(root, 'package.json')).resolve.paths('any') ?? [];
+  return dependenciesOf(root).flatMap((name) => {
+    const folder = places.map((place) => path.join(place, name)).find((each) => fs.existsSync(each));
+    return folder && dependenciesOf(folder).includes('fixture-preset') ? folder : [];
   });
 }
 
@@ -54,6 +82,7 @@ function declaredIn(folder: string): string[] {
 export function mayBeOptions(flags: readonly string[], argv: readonly string[]): string[] {
   if (flags.length === 0) return [];
   const named = orNothing(() => rootsOf(argv));
-  const declared = new Set((named.length > 0 ? named : namedRoots(argv)).flatMap(declaredIn));
+  const roots = named.length > 0 ? named : namedRoots(argv);
+  const declared = new Set([...roots, ...roots.flatMap(pluginsOf)].flatMap(declaredIn));
   return flags.filter((flag) => declared.has(flag) || declared.has(flag.replace(/^no-/, '')));
 }

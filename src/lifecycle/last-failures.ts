@@ -9,6 +9,8 @@ export interface Failures {
   readonly names: readonly string[];
   /** Whether the file failed outside any case. */
   readonly whole: boolean;
+  /** The filters of the run in which it did. */
+  readonly filters: string;
 }
 
 export interface ProjectCache {
@@ -35,7 +37,9 @@ export class LastFailures {
       const record: unknown = fs.existsSync(file) && JSON.parse(fs.readFileSync(file, 'utf8'));
       if (!isPlainObject(record) || !Array.isArray(record.names)) return undefined;
       const names = record.names.filter((name) => typeof name === 'string');
-      return names.length > 0 || record.whole === true ? { names, whole: record.whole === true } : undefined;
+      const whole = record.whole === true;
+      const filters = typeof record.filters === 'string' ? record.filters : '';
+      return names.length > 0 || whole ? { names, whole, filters } : undefined;
     } catch {
       return undefined;
     }

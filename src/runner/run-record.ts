@@ -92,10 +92,8 @@ export class RunRecord<File extends ProjectFile = ProjectFile> {
   }
 
   #recordFailures(file: ProjectFile, result: JestResult, report: FileReport | undefined): void {
-    const { marks, keywords, rerun } = this.#flags;
-    const filter = this.globalConfig.testNamePattern || marks || keywords || process.env.FIXTURE_MARKS;
     try {
-      recordFailures(file, result, report?.leftOut, Boolean(filter) && rerun !== 'only');
+      recordFailures(file, result, report?.leftOut, this.globalConfig);
     } catch (error) {
       const { code = 'error' } = error as NodeJS.ErrnoException;
       this.#warnings.push(
