@@ -19,9 +19,9 @@ const hasPassed = ({ result }: FileOutcome): boolean =>
   result !== undefined && result.numFailingTests === 0 && !result.testExecError && isKeptByJest(result);
 
 /** For `--last-failed`, whose record of the file was made when it had passed. */
-function recordForRerun(file: ProjectFile, error: PlainError): void {
+function recordForRerun(file: ProjectFile, error: PlainError, globalConfig: GlobalConfig): void {
   try {
-    recordFailures(file, { testResults: [], testExecError: error }, undefined, false);
+    recordFailures(file, { testResults: [], testExecError: error }, undefined, globalConfig);
   } catch {
     // The cache cannot be written, and the error itself matters more.
   }
@@ -69,7 +69,7 @@ export class HeldResults {
     if (outcome?.result)
       outcome.result = resultWithError(outcome.result, error, outcome.file, this.globalConfig);
     else if (outcome) outcome.error = errorWithMember(outcome.error, error);
-    if (outcome && outcome === user?.outcome) recordForRerun(outcome.file, error);
+    if (outcome && outcome === user?.outcome) recordForRerun(outcome.file, error, this.globalConfig);
     return outcome !== undefined;
   }
 
