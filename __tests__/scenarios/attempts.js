@@ -84,6 +84,72 @@ module.exports = {
     [],
   ),
 
+  "a beforeAll's snapshot mismatch is not retried away": gives(
+    `beforeAll(() => expect(1).toMatchInlineSnapshot('2')); test('t', mark.retry(1), () => {});`,
+    { t: 'failed' },
+  ),
+
+  'nor is it by a concurrent test': gives(
+    `beforeAll(() => expect(1).toMatchInlineSnapshot('2')); test.concurrent('t', mark.retry(1), async () => {});`,
+    { t: 'failed' },
+  ),
+
+  'a failed beforeAll fails the concurrent tests that Jest has started ahead of it': gives(
+    `describe('d', () => {
+      beforeAll(async () => { await sleep(10); throw new Error('all'); });
+      test.concurrent('running', mark.retry(1), () => sleep(40));
+      test.concurrent('waiting', mark.retry(1, { delay: 40 }), async ({ request }) => expect(request.node.attempt).toBe(2));
+      test.concurrent('skipping', async ({ request }) => api().skip());
+    });`,
+    { 'd running': 'failed', 'd waiting': 'failed', 'd skipping': 'failed' },
+  ),
+
+  'the mismatch of a plain concurrent test stays its own beside one that is retried': gives(
+    `let release; const retriedEnded = new Promise((resolve) => (release = resolve));
+    test.concurrent('retried', mark.retry(1), async () => { await sleep(1); sleep(50).then(release); });
+    test.concurrent('plain', async () => { expect(1).toMatchInlineSnapshot('2'); await retriedEnded; });`,
+    { retried: 'passed', plain: 'failed' },
+  ),
+
+  'an error that one attempt leaves fails the file, not the next attempt': [
+    `let release;
+    test('t', mark.retry(2), async ({ request }) => {
+      if (request.node.attempt > 1) return release(), sleep(5);
+      new Promise((resolve) => (release = resolve)).then(() => { throw new Error('left'); });
+      throw new Error('first');
+    });`,
+    ({ fileError }) => expect(fileError).toMatch(/Test "t"[^]*left/),
+  ],
+
+  '`on` gets a time-out as an Error': gives(
+    `test('t', mark.retry(1, { on: ({ message }) => message.includes('timeout') }),
+      ({ request }) => (request.node.attempt === 1 ? new Promise(() => {}) : undefined), 20);`,
+    { t: 'passed' },
+  ),
+
+  '`on` need not accept the time-out that follows an error in a callback': gives(
+    `test('t', mark.retry(1, { on: /busy/ }), ({ request }, done) => {
+      if (request.node.attempt > 1) done();
+      else setImmediate(() => { throw new Error('busy'); });
+    }, 50);`,
+    { t: 'passed' },
+  ),
+
+  'a repetition takes a late second call of done as Jest does': gives(
+    `test('again', mark.repeat(2), (done) => { done(); setImmediate(done); });
+    let count = 0;
+    test('with an error', mark.repeat(2), (done) => { done(); if (++count === 2) setImmediate(done, new Error('reason')); });`,
+    { again: 'passed', 'with an error': 'failed' },
+    ({ errorsOf }) => expect(errorsOf('with an error')).toContain('Error: reason'),
+  ),
+
+  'each repetition shows what it threw, though that is no Error': gives(
+    `test('t', mark.repeat(3), ({ request }) => { throw ['one', 'two', { stack: 3 }][request.node.attempt - 1]; });`,
+    { t: 'failed' },
+    ({ errorsOf }) =>
+      expect([...new Set(errorsOf('t').match(/one"|two"|stack/g))]).toEqual(['one"', 'two"', 'stack']),
+  ),
+
   'a skip in a later attempt does not drop the failure before it': gives(
     `fixture('f', ({ request }) => api().skip(request.node.attempt > 1, 'gone'));
     test('t', mark.retry(2), ({ f }) => { throw new Error('first'); });`,
@@ -175,6 +241,13 @@ module.exports = {
     { known: 'skipped', flaky: 'passed', last: 'passed' },
   ),
 
+  'incremental skips no test that lacks the mark': gives(
+    `test('a', mark.incremental, () => { throw new Error('no'); });
+    test('other mark', mark.slow, () => {});
+    test('b', mark.incremental, () => {});`,
+    { a: 'failed', 'other mark': 'passed', b: 'skipped' },
+  ),
+
   'incremental runs concurrent tests in turn': gives(
     `mark.all(mark.incremental);
     test.concurrent('a', async () => { await sleep(10); throw new Error('no'); });
@@ -228,6 +301,38 @@ module.exports = {
 
   'a subtest that is not awaited still counts': gives(
     `test('t', ({ subtests }) => { subtests.test('late', async () => { await sleep(10); throw new Error('no'); }); });`,
+    { t: 'failed' },
+  ),
+
+  'so does one that a teardown starts, or an afterEach after an expected failure': gives(
+    `const late = (subtests) => void subtests.test('late', async () => { await sleep(10); throw new Error('no'); });
+    fixture('checked', function* ({ subtests }) { yield; late(subtests); });
+    test('teardown', ({ checked }) => {});
+    describe('hook', () => { afterEach(({ subtests }) => late(subtests)); test('t', mark.xfail, () => { throw new Error('known'); }); });`,
+    { teardown: 'failed', 'hook t': 'failed' },
+  ),
+
+  'a subtest that has run out of time does not fail the retry': gives(
+    `let fail;
+    test('t', mark.retry(1), ({ subtests }) => fail ? void fail(new Error('closed')) : subtests.test('s', () => new Promise((_, reject) => (fail = reject))), 50);`,
+    { t: 'passed' },
+  ),
+
+  'a generator as a step is refused, since it would never run': gives(
+    `test('subtest', ({ subtests }) => subtests.test('s', function* () {}));
+    test('within', () => void api().xfail.within(function* () {}));`,
+    { subtest: 'failed', within: 'failed' },
+    ({ errorsOf }) => expect(errorsOf('subtest')).toContain('cannot be a generator'),
+  ),
+
+  'test.failing does not make a pass of a usage error in a subtest': gives(
+    `test.failing('t', ({ subtests, request }) => subtests.test('s', () => request.get('typo')));`,
+    { t: 'failed' },
+    ({ errorsOf }) => expect(errorsOf('t')).not.toContain('Failing test passed'),
+  ),
+
+  'xfail.within does not drop a mismatch that `raises` leaves out': gives(
+    `test('t', () => api().xfail.within(() => { expect(1).toMatchInlineSnapshot('2'); throw new TypeError('known'); }, { raises: TypeError }));`,
     { t: 'failed' },
   ),
 

@@ -1,3 +1,4 @@
+import { isGenerator } from './context-manager';
 import { unknownKey } from './nearest';
 import { isObject, isPlainObject } from './plain-data';
 import { runningCode, runStep, type Step } from './running-code';
@@ -112,7 +113,10 @@ export function createOutcomes(host: OutcomeHost): { skip: object; xfail: object
     const step: Step = { name: runningCode()?.step?.name ?? '', expectsFailure: true, heldBack: [] };
     const failed = (error: unknown): never => {
       step.hasEnded = true;
-      if (error instanceof EarlyEnd || !isExpected(error, raises)) throw error;
+      const isEnd = error instanceof EarlyEnd;
+      for (const each of isEnd ? step.heldBack : [error, ...step.heldBack])
+        if (!isExpected(each, raises)) throw each;
+      if (isEnd) throw error;
       return end('xfail', reason);
     };
     const passed = (value: unknown): unknown => {
@@ -128,6 +132,10 @@ export function createOutcomes(host: OutcomeHost): { skip: object; xfail: object
     } catch (error) {
       return failed(error);
     }
+    if (isGenerator(result))
+      throw new UsageError(
+        'The step of xfail.within() cannot be a generator, which would never run. Make it async.',
+      );
     return isThenable(result) ? result.then(passed, failed) : passed(result);
   }
 

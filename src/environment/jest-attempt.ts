@@ -11,13 +11,14 @@ import {
   type State,
   takeSuppressedErrors,
 } from '../internals/expect-state';
+import { errorIn, toHeld } from '../internals/held-errors';
 import type { SnapshotJournal } from '../internals/snapshot-journal';
 import type { Attempt } from '../lifecycle/attempt';
 import type { Suite } from '../lifecycle/suite';
 import type { AttemptError, Verdict } from '../lifecycle/verdict';
 import type { Case } from '../planning/case';
 import type { FileSetting } from './file-setting';
-import { type Callee, isTimeout, toJestFunction } from '../internals/invoke';
+import { type Callee, isTimeout, isTimeoutOfDone, toJestFunction } from '../internals/invoke';
 import { bodyOf, isWatched, mistakenDone, takesFixtures } from './test-body';
 import type { Entry, WrittenTest } from './tree';
 import { namesHiddenBy } from './wrapped-body';
@@ -38,15 +39,14 @@ export interface AttemptPlan {
   readonly retry: boolean;
   /** Whether this package may make another attempt after it. */
   readonly isInSeries: boolean;
+  /** Whether it needs a state of `expect` to itself, for the sake of the tests beside it. */
+  readonly isKeptApart: boolean;
   /** Records the rejections that it has left unhandled so far. */
   flushRejections(attempt: JestAttempt): void;
 }
 
 const ASSERTION_COUNT = /^\S*?expect\.(?:assertions|hasAssertions)\(/;
 const NONE: readonly never[] = [];
-
-/** Jest holds an error alone, or paired with the place to blame. */
-const errorIn = (held: unknown): unknown => (Array.isArray(held) ? held[0] : held);
 
 /** Whether anything of this package bears on a case. One that is not managed runs just as in plain Jest. */
 export const isManaged = (of: Case): boolean =>
@@ -61,8 +61,8 @@ export const isManaged = (of: Case): boolean =>
 export class JestAttempt {
   readonly attempt: Attempt;
   readonly isManaged: boolean;
-  /** Whether it had failed before it began, as after a failed `beforeAll`. Another attempt would not help. */
-  wasDoomed = false;
+  /** Whether it has an error that is not of its making, as a `beforeAll`'s. Another attempt would only hide it. */
+  isDoomed: boolean;
   journal: SnapshotJournal | undefined;
   /** How many of the entry's errors the attempt knows of. */
   #known = 0;
@@ -82,7 +82,8 @@ export class JestAttempt {
   ) {
     const { timeout, number, retry } = plan;
     this.attempt = context.suite.begin(of, { timeout, number, retry, isConcurrent: entry.concurrent });
-    this.isManaged = plan.isInSeries || isManaged(of);
+    this.isManaged = plan.isInSeries || plan.isKeptApart || isManaged(of);
+    this.isDoomed = of.knownError !== undefined;
   }
 
   /**
@@ -91,7 +92,8 @@ export class JestAttempt {
    */
   get ownState(): State | undefined {
     const { attempt, entry, plan } = this;
-    if (this.#ownState ?? !(plan.isInSeries || attempt.expectation)) return this.#ownState;
+    if (this.#ownState ?? !(plan.isInSeries || plan.isKeptApart || attempt.expectation))
+      return this.#ownState;
     const { expectState } = this.context;
     this.journal = expectState.journal(expectState.main, () => attempt.isRunning && !!attempt.expectation);
     return (this.#ownState = overlay(expectState.main, {
@@ -112,9 +114,9 @@ export class JestAttempt {
     return this.entry.concurrent ? this.#ownState : this.context.expectState.main;
   }
 
-  /** Jest tells whose code is running from 30.5 on. Before that, the attempt marks its own. */
+  /** From 30.5 on Jest tells which test's code is running, though not which attempt's. */
   get #marksItsCode(): boolean {
-    return this.isManaged && !this.context.expectState.main.currentTestIdentity;
+    return this.plan.isInSeries || (this.isManaged && !this.context.expectState.main.currentTestIdentity);
   }
 
   get hasContext(): boolean {
@@ -145,9 +147,13 @@ export class JestAttempt {
   /** Sets the fixtures up. False if that has settled the test as skipped, with all torn down again. */
   *start(): Work<boolean> {
     const { attempt, entry, context } = this;
-    if (this.isManaged && !entry.concurrent) this.#inherited = takeSuppressedErrors(context.expectState.main);
+    const { main } = context.expectState;
+    // From Jest 30.5 on, no other test overlaps with those that are kept apart, and Jest sees only their states.
+    if (entry.concurrent ? this.plan.isKeptApart && main.currentTestIdentity : this.isManaged)
+      this.#inherited = takeSuppressedErrors(main);
     this.absorb('excusable');
-    this.wasDoomed = attempt.faults.length > 0 || context.suite.earlyEnds.has(attempt.of);
+    this.isDoomed ||=
+      attempt.faults.length > 0 || this.#inherited.length > 0 || context.suite.earlyEnds.has(attempt.of);
     context.enterTestCode();
     yield* this.setUp();
     // A wait for a lock is no part of the test's duration.
@@ -247,11 +253,14 @@ export class JestAttempt {
       const held: unknown = errors[this.#known];
       const error = errorIn(held);
       const isCount = ASSERTION_COUNT.test(String((error as Error | undefined)?.message));
-      // After a `skip()` in a callback, Jest goes on waiting for `done`.
+      // After a `skip()` or an error in a callback, Jest goes on waiting for `done`.
       const waitedInVain =
         kind === 'excusable' &&
         isTimeout(error) &&
-        attempt.faults.some((fault) => fault.error instanceof EarlyEnd);
+        attempt.faults.some(
+          (fault) =>
+            fault.error instanceof EarlyEnd || (fault.kind === 'excusable' && isTimeoutOfDone(error)),
+        );
       attempt.fail(error, isCount || waitedInVain ? 'consequent' : kind, held);
     }
     this.absorbMismatches(kind);
@@ -265,9 +274,9 @@ export class JestAttempt {
   publish(faults: readonly AttemptError[]): void {
     if (faults.length === 0 && this.#known === 0) return;
     const { entry } = this;
-    // An array as an error would be taken for a pair, and what is no Error needs a place.
-    const toHeld = ({ error }: AttemptError): unknown => [error, entry.asyncError];
-    entry.errors = faults.map((fault): unknown => (fault.entry ??= toHeld(fault))) as Entry['errors'];
+    entry.errors = faults.map(
+      (fault): unknown => (fault.entry ??= toHeld(fault.error, entry.asyncError)),
+    ) as Entry['errors'];
     this.#published = [...faults];
     this.#known = faults.length;
   }
@@ -309,6 +318,8 @@ export class JestAttempt {
     const { attempt, entry, context } = this;
     // Jest has reworded the errors of `node:assert` in place.
     for (const [at, fault] of this.#published.entries()) fault.entry = entry.errors[at] ?? fault.entry;
+    // Jest has added what was left in the shared state of `expect`.
+    if (entry.concurrent && entry.errors.length > this.#known) this.isDoomed = true;
     this.absorb('inexcusable');
     if (!this.#isTornDown) yield* this.tearDown();
     this.plan.flushRejections(this);

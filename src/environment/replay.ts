@@ -2,6 +2,7 @@ import type { Circus } from '@jest/types';
 import { limited } from '../container/time-limit';
 import type { UserFunction } from '../definitions/signature';
 import { Site } from '../definitions/site';
+import { errorAt, toHeld } from '../internals/held-errors';
 import { callToEnd, timeoutMessage, toCallee } from '../internals/invoke';
 import type { Block, Entry } from './tree';
 
@@ -13,6 +14,9 @@ export interface ReplayHost {
   isSettled(): boolean;
   enterTestCode(): void;
 }
+
+const PASSED_THOUGH_FAILING =
+  'The test passed, though test.failing expects it to fail. Remove .failing if the fault is fixed.';
 
 function eachHooksOf({ concurrent, parent }: Entry, type: 'beforeEach' | 'afterEach'): Circus.Hook[] {
   const blocks: Block[] = [];
@@ -46,7 +50,7 @@ export async function replay(test: Entry, host: ReplayHost): Promise<void> {
     await host.send({ name: 'hook_start', hook });
     const failure = await call(hook);
     if (!failure) return host.send({ name: 'hook_success', hook, test });
-    test.errors.push([failure.error, hook.asyncError]);
+    test.errors.push(toHeld(failure.error, hook.asyncError));
     return host.send({ name: 'hook_failure', hook, test, error: failure.error });
   };
 
@@ -59,18 +63,12 @@ export async function replay(test: Entry, host: ReplayHost): Promise<void> {
   await host.send({ name: 'test_fn_start', test });
   if (test.errors.length === 0) {
     let failure = await call(test);
-    if (test.failing) failure = failure ? undefined : { error: passedThoughFailing(test) };
-    if (failure) test.errors.push([failure.error, test.asyncError]);
+    if (test.failing)
+      failure = failure ? undefined : { error: errorAt(test.asyncError, PASSED_THOUGH_FAILING) };
+    if (failure) test.errors.push(toHeld(failure.error, test.asyncError));
     await host.send(
       failure ? { name: 'test_fn_failure', test, ...failure } : { name: 'test_fn_success', test },
     );
   }
   for (const hook of eachHooksOf(test, 'afterEach')) await callHook(hook);
-}
-
-function passedThoughFailing({ asyncError }: Entry): Error {
-  const message =
-    'The test passed, though test.failing expects it to fail. Remove .failing if the fault is fixed.';
-  const { frames } = new Site(asyncError as Error);
-  return Object.assign(new Error(message), { stack: [`Error: ${message}`, ...frames].join('\n') });
 }

@@ -4,6 +4,7 @@ import { LONGEST_TIMER } from '../container/time-limit';
 import { EarlyEnd } from '../definitions/outcome';
 import type { Work } from '../definitions/work';
 import { noAssertions } from '../internals/expect-state';
+import { isTimeout } from '../internals/invoke';
 import { AheadTests } from '../internals/jest-29';
 import { jestRetryRule, logsErrorsBeforeRetry } from '../internals/retry-times';
 import type { SnapshotJournal } from '../internals/snapshot-journal';
@@ -25,6 +26,8 @@ export interface TestsContext extends RunContext {
   readonly send: (event: Circus.Event) => void | Promise<void>;
 }
 
+const timeoutAsError = (thrown: unknown): unknown => (isTimeout(thrown) ? new Error(thrown) : thrown);
+
 /** The attempts of a file's tests: which are running, and whether another follows. */
 export class RunningTests {
   readonly errors: ErrorRoutes;
@@ -41,6 +44,7 @@ export class RunningTests {
   readonly #replaying = new Map<Entry, { readonly isRetry: boolean; isSettled: boolean }>();
   /** How each series has ended. `jest.retryTimes` adds no attempt to it. */
   readonly #ended = new Map<Entry, { errors: Entry['errors']; journal: SnapshotJournal | undefined }>();
+  #mayDropErrors: boolean | undefined;
 
   constructor(
     private readonly context: TestsContext,
@@ -80,8 +84,19 @@ export class RunningTests {
     if (!rules.retry && repeat === 1 && !decidesOthers) return undefined;
     const retry = this.retryRuleOf(of);
     return retry || repeat > 1
-      ? new AttemptSeries(suite, of, retry, repeat, this.#limitOf(entry))
+      ? new AttemptSeries(suite, of, retry, repeat, this.#limitOf(entry), timeoutAsError)
       : undefined;
+  }
+
+  /**
+   * Concurrent tests share the state of Jest's `expect`, so the mismatch of one can fall on another. They are kept
+   * apart in a file where that other might excuse it or retry it away.
+   */
+  #isKeptApart({ concurrent }: Entry): boolean {
+    if (!concurrent) return false;
+    return (this.#mayDropErrors ??= [...this.tree.cases].some(
+      ([entry, of]) => of.runs && (of.marks.xfails.length > 0 || this.#seriesFor(entry, of) !== undefined),
+    ));
   }
 
   #begin(entry: Entry, of: Case): JestAttempt {
@@ -93,6 +108,7 @@ export class RunningTests {
       number: Math.max(1, entry.invocations),
       retry: replaying?.isRetry ?? entry.invocations > 1,
       isInSeries: (replaying ?? series) !== undefined,
+      isKeptApart: this.#isKeptApart(entry),
       flushRejections: this.#flush,
     });
     if (run.isManaged) this.errors.engage();
@@ -104,7 +120,7 @@ export class RunningTests {
   /** On Jest 29, as the run starts. */
   prepareAhead(): void {
     for (const [entry, of] of this.tree.cases) {
-      if (entry.concurrent && of.runs && (isManaged(of) || this.#seriesFor(entry, of)))
+      if (entry.concurrent && of.runs && (isManaged(of) || this.#isKeptApart(entry)))
         this.#ahead.add(this.#begin(entry, of), this.#limitOf(entry));
     }
   }
@@ -202,10 +218,9 @@ export class RunningTests {
   *#runSeries(first: JestAttempt, series: AttemptSeries): Work<Verdict> {
     const { entry } = first;
     const { suite } = this.context;
-    const isDoomed = first.wasDoomed || first.attempt.of.knownError !== undefined;
     for (let run = first; ;) {
       const verdict = yield* this.#end(run);
-      let next = yield* series.after(verdict, isDoomed);
+      let next = yield* series.after(verdict, run.isDoomed);
       if (!('final' in next)) {
         if (next.delay > 0) yield sleep(Math.min(next.delay, LONGEST_TIMER));
         if (!suite.isInterrupted) {
@@ -248,6 +263,17 @@ export class RunningTests {
   *#tellEnvironment(event: Circus.Event): Work {
     this.ownEvents.add(event);
     yield Promise.resolve(this.context.send(event));
+  }
+
+  /** When a `beforeAll` fails. Before Jest 30.5, the block's concurrent tests may be under way or over by then. */
+  failBlock(block: Block, error: unknown): void {
+    for (const entry of entriesOf(block)) {
+      const of = entry.concurrent ? this.tree.caseOf(entry) : undefined;
+      if (!of?.runs) continue;
+      this.#series.get(entry)?.failFromOutside(error);
+      const result = this.context.suite.results.byCase.get(of);
+      if (entry.status === 'skip' && result?.status === 'skipped' && !result.xfail) entry.status = 'done';
+    }
   }
 
   /** At `describe_retry`: the block starts afresh. */

@@ -44,7 +44,7 @@ async function callWatched(attempt: Attempt, own: Callee, self: unknown, isFaili
     else if (attempt.isRunning && (!isFailing || isEngineError(error))) attempt.fail(error, 'excusable');
   });
   if (isFailing) errors.push(...attempt.takeSubtestFailures());
-  else errors.push(...attempt.faults.flatMap(({ error }) => (error instanceof SubtestFailure ? error : [])));
+  errors.push(...attempt.faults.flatMap(({ error }) => (error instanceof SubtestFailure ? error : [])));
   if (errors.length > 0) throw errors[0];
 }
 

@@ -90,8 +90,8 @@ export class TestEvents {
     this.#waiting = new WaitingTests(suite, tree, concurrency);
     const tests = (this.#tests = new RunningTests(context, state, tree, this.#waiting));
     const owners = new ExpectOwners(suite, expectState, (owner) => {
-      const entry = main.currentTestIdentity?.();
-      const run = owner instanceof JestAttempt ? owner : entry ? tests.attemptOf(entry) : tests.serial;
+      const entry = owner instanceof JestAttempt ? owner.entry : main.currentTestIdentity?.();
+      const run = entry ? tests.attemptOf(entry) : tests.serial;
       return run && !run.attempt.isOver ? run.ownState : undefined;
     });
     this.#restoreExpect = expectState.redirect(global, owners.choose);
@@ -144,6 +144,7 @@ export class TestEvents {
     this.hooks.finish();
     if (hook.type === 'beforeAll' && error instanceof EarlyEnd)
       this.hooks.leaveOut(hook.parent, ['beforeAll']);
+    else if (hook.type === 'beforeAll' && event.name === 'hook_failure') tests.failBlock(hook.parent, error);
     const run = test && tests.attemptOf(test);
     if (!run) return;
     if (isTimeout(error)) run.attempt.abort(new Error(error));

@@ -57,6 +57,8 @@ export function toJestFunction({ takesDone, call }: Callee): UserFunction {
 export const isTimeout = (error: unknown): error is string =>
   typeof error === 'string' && error.startsWith('Exceeded timeout');
 
+export const isTimeoutOfDone = (error: unknown): boolean => isTimeout(error) && error.includes('`done()`');
+
 export function timeoutMessage(limit: number, isHook: boolean, takesDone: boolean): string {
   const waiting = takesDone ? ', which did not call `done()`' : '';
   return `Exceeded timeout of ${limit} ms for a ${isHook ? 'hook' : 'test'}${waiting}. Make it finish, or raise its time limit.`;
@@ -71,19 +73,31 @@ export async function callToEnd({ takesDone, call }: Callee, self: unknown, isHo
       throw new Error(`test functions can only return Promise or undefined. Returned value: ${show(result)}`);
     return;
   }
-  let done: (reason?: unknown) => void = () => undefined;
-  let calls = 0;
-  const called = new Promise((resolve) => {
-    done = (reason): void => {
-      if (++calls > 1) throw new Error('Expected done to be called once, but it was called multiple times.');
-      resolve({ reason });
+  await callWithDone(call, self);
+}
+
+function callWithDone(call: Callee['call'], self: unknown): Promise<void> {
+  const toError = (reason: unknown): Error =>
+    isObject(reason) ? (reason as Error) : new Error(`Failed: ${show(reason)}`);
+  let [wasCalled, isOver] = [false, false];
+  return new Promise<void>((resolve, reject) => {
+    const done = (reason?: unknown): void => {
+      // Once the function has ended, Jest ignores a further call unless it brings an error.
+      if (isOver) return void (reason && Promise.reject(toError(reason)));
+      if (wasCalled) {
+        const cause = reason ? ` Reason: ${show(reason)}` : '';
+        const error = new Error(`Expected done to be called once, but it was called multiple times.${cause}`);
+        reject(error);
+        throw error;
+      }
+      wasCalled = true;
+      const error = reason ? toError(reason) : undefined;
+      // What the function goes on to throw or return comes first.
+      void Promise.resolve().then(() => (error ? reject(error) : resolve()));
     };
-  });
-  const result = call(self, done);
-  if (result !== undefined) {
+    const result = call(self, done);
+    if (result === undefined) return;
     if (isThenable(result)) result.then(undefined, () => undefined);
     throw new Error("Test functions cannot both take a 'done' callback and return something.");
-  }
-  const { reason } = (await called) as { reason: unknown };
-  if (reason) throw isObject(reason) ? (reason as Error) : new Error(`Failed: ${show(reason)}`);
+  }).finally(() => (isOver = true));
 }

@@ -56,6 +56,7 @@ export class AttemptSeries {
   readonly #failures = new Map<string, AttemptError>();
   #expectedFailure: Verdict | undefined;
   #flaky: string | undefined;
+  readonly #fromOutside: unknown[] = [];
 
   constructor(
     private readonly suite: Suite,
@@ -63,17 +64,30 @@ export class AttemptSeries {
     private readonly retry: RetryRule | undefined,
     private readonly repeat: number,
     private readonly limit: number,
+    /** How `on` gets to see what the test runner has failed an attempt with. */
+    private readonly toError: (thrown: unknown) => unknown,
   ) {}
+
+  /** Takes an error that no attempt can mend, and that may come between two. */
+  failFromOutside(error: unknown): void {
+    this.#fromOutside.push(error);
+  }
 
   /** Takes the verdict of an attempt. `isFinal` says that another would meet the same errors. */
   *after(given: Verdict, isFinal = false): Work<NextStep> {
     let verdict = given;
-    const mayGoOn = !isFinal && !this.suite.isInterrupted;
+    const missed = this.#fromOutside.filter((error) => !given.errors.includes(Failure.unwrap(error)));
+    if (missed.length > 0)
+      verdict = failed([
+        ...given.faults,
+        ...missed.map((error) => ({ error, kind: 'inexcusable' as const })),
+      ]);
+    const mayGoOn = !isFinal && this.#fromOutside.length === 0 && !this.suite.isInterrupted;
     if (verdict.status === 'failed' && mayGoOn && this.retry && this.#retries < this.retry.times) {
       try {
         const causes = verdict.faults.filter(({ kind }) => kind !== 'consequent');
         const errors = (causes.length > 0 ? causes : verdict.faults).map(({ error }) =>
-          Failure.unwrap(error),
+          this.toError(Failure.unwrap(error)),
         );
         if (yield* isRetried(this.retry, errors, this.limit)) {
           this.#retries++;
@@ -99,7 +113,8 @@ export class AttemptSeries {
     if (verdict.xfail === 'failed') this.#expectedFailure = verdict;
     if (verdict.status === 'failed') this.#failedRepetitions++;
     verdict.faults.forEach((fault) => {
-      const text = `${messageOf(fault.error)}\0${(fault.error as Partial<Error> | undefined)?.stack?.match(/\n\s+at .*/)?.[0]}`;
+      const { stack } = (isObject(fault.error) ? fault.error : {}) as { stack?: unknown };
+      const text = `${messageOf(fault.error)}\0${typeof stack === 'string' ? /\n\s+at .*/.exec(stack)?.[0] : ''}`;
       if (!this.#failures.has(text)) this.#failures.set(text, fault);
     });
     this.#repetitions++;

@@ -71,6 +71,8 @@ export class Attempt implements Progress {
   #view: TestView | undefined;
   #lastActions: (() => void)[] | undefined;
   #wasStrict = false;
+  /** Whether it has stopped waiting for some of its code, as at a time limit. */
+  #hasGivenUp = false;
   #stage: 'running' | 'after body' | 'closing' | 'over' = 'running';
 
   constructor(
@@ -141,7 +143,11 @@ export class Attempt implements Progress {
 
   get subtests(): Subtests {
     return (this.startedSubtests ??= new Subtests({
-      failLater: (error) => (this.isRunning ? this.fail(error, 'excusable') : this.report(error)),
+      failLater: (error): void => {
+        if (this.isRunning) this.fail(error, 'excusable');
+        // Like the body, a step that has run out of time has failed already, and has lost its fixtures since.
+        else if (!(this.#hasGivenUp && this.isOver)) this.report(error);
+      },
       noteStep: (kind, text, step) => this.suite.host.note({ kind, text, test: `${this.of.name} › ${step}` }),
     }));
   }
@@ -160,7 +166,7 @@ export class Attempt implements Progress {
   /** Gives up the failures of subtests, for a runner that turns the body's failure into a pass. */
   takeSubtestFailures(): unknown[] {
     const taken = this.faults.filter(
-      ({ error, kind }) => kind === 'excusable' && error instanceof SubtestFailure,
+      ({ error, kind }) => kind === 'excusable' && error instanceof SubtestFailure && error.isOfTheTest,
     );
     for (const fault of taken) this.faults.splice(this.faults.indexOf(fault), 1);
     return taken.map(({ error }) => error);
@@ -244,6 +250,7 @@ export class Attempt implements Progress {
   }
 
   abort(reason: Error): void {
+    this.#hasGivenUp = true;
     this.#scope?.abort(reason);
   }
 
@@ -277,10 +284,10 @@ export class Attempt implements Progress {
 
   *tearDown(): Work {
     if (!this.isOver) this.#stage = 'closing';
-    // After a time-out they are not waited for again.
-    if (this.startedSubtests?.isRunning && this.faults.length === 0) yield* this.#awaitSubtests();
+    if (this.startedSubtests) yield* this.#awaitSubtests();
     if (!this.foreseen) this.checkStrict();
     if (this.#scope) yield* this.#scope.close();
+    if (this.startedSubtests) yield* this.#awaitSubtests();
     for (let action = this.#lastActions?.pop(); action; action = this.#lastActions?.pop()) {
       try {
         action();
@@ -293,9 +300,11 @@ export class Attempt implements Progress {
   }
 
   *#awaitSubtests(): Work {
+    if (!this.subtests.isRunning || this.#hasGivenUp) return;
     try {
       yield withinLimit(this.subtests.settle(), this.limits.timeout, 'Await each subtests.test().');
     } catch (error) {
+      this.#hasGivenUp = true;
       this.report(blame('A subtest was still running when its test ended', error, this.of.test.site));
     }
   }

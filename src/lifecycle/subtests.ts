@@ -1,5 +1,5 @@
-import { Failure } from '../container/failure';
-import { combine } from '../definitions/context-manager';
+import { Failure, isEngineError } from '../container/failure';
+import { combine, isGenerator } from '../definitions/context-manager';
 import { EarlyEnd } from '../definitions/outcome';
 import { runningCode, runStep, type Step } from '../definitions/running-code';
 import { Site } from '../definitions/site';
@@ -65,7 +65,8 @@ export class Subtests {
     const { name, heldBack } = step;
     let end: EarlyEnd | undefined;
     try {
-      await runStep(step, fn);
+      if (isGenerator(await runStep(step, fn)))
+        throw new UsageError('A subtest cannot be a generator, which would never run. Make it async.', site);
     } catch (error) {
       if (error instanceof EarlyEnd) end = error;
       else heldBack.push(error);
@@ -74,13 +75,17 @@ export class Subtests {
     step.hasEnded = true;
     const status = errors.length > 0 ? 'failed' : end ? 'skipped' : 'passed';
     this.records.push({ name, status, errors });
-    if (errors.length > 0) this.owner.failLater(new SubtestFailure(name, combine(errors), site));
+    if (errors.length > 0) this.owner.failLater(new SubtestFailure(name, errors, site));
     else if (end) this.owner.noteStep(end.kind === 'skip' ? 'skipped' : 'xfailed', end.reason, name);
   }
 }
 
 export class SubtestFailure extends Failure {
-  constructor(name: string, thrown: unknown, site: Site) {
-    super(`Subtest "${name}" failed`, thrown, site);
+  /** False if a fixture or a usage error is behind it, which `test.failing` must not make a pass of. */
+  readonly isOfTheTest: boolean;
+
+  constructor(name: string, errors: unknown[], site: Site) {
+    super(`Subtest "${name}" failed`, combine(errors), site);
+    this.isOfTheTest = !errors.some(isEngineError);
   }
 }

@@ -187,7 +187,8 @@ export class Suite implements InstanceStore {
 
   /** Why the outcomes so far keep a case from running, if they do. */
   reasonToSkip(of: Case): string | undefined {
-    return this.results.unmetDependency(of) ?? this.incremental.reasonToSkip(of);
+    const unmet = this.results.unmetDependency(of);
+    return unmet ?? (this.rulesOf(of).isIncremental ? this.incremental.reasonToSkip(of) : undefined);
   }
 
   noteFlaky({ name }: Case, firstError: string): void {
