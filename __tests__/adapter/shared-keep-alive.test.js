@@ -87,3 +87,35 @@ test('outside watch mode, keepAlive changes nothing', async () => {
   const result = await run({ ...FILES, 'log.js': log }, ['-i'], { config: { transform: {} } });
   expect(withoutPids(result.log)).toEqual([...UP, 'saw schema 1, size 1, app 1', 'down app', ...DOWN]);
 });
+
+describe('in another sitting, a keepAlive fixture', () => {
+  const steps = {};
+  const source = `require('./fixtures').test('t', ({ db }) => {});`;
+  const fixtures = `
+    const say = require('./log');
+    exports.test = require('fixture-preset').test.extend('db', { scope: 'session', keepAlive: true }, function* () {
+      if (!require('fs').existsSync(__dirname + '/daemon.txt')) throw new Error('The daemon is not running.');
+      say('up db');
+      yield;
+      say('down db');
+    });`;
+  let watch;
+
+  beforeAll(async () => {
+    watch = new Watch({ 'fixtures.js': fixtures, 'a.test.js': source, '__mocks__/notes.txt': '' }, ['-i']);
+    steps.failed = await watch.run();
+    steps.mended = await watch.run({ 'daemon.txt': '', 'a.test.js': `${source} // edited` });
+    steps.extension = await watch.run({ 'fixtures.js': `${fixtures} // edited` });
+    steps.mock = await watch.run({ '__mocks__/driver.js': '' });
+  });
+  afterAll(() => watch.end('SIGKILL'));
+
+  test('whose set-up failed is tried again in the next run', () =>
+    expect([steps.failed, steps.mended]).toEqual([['end 1'], ['up db', 'end 0']]));
+
+  test('starts again when the module of its test.extend changes', () =>
+    expect(steps.extension).toEqual(['down db', 'up db', 'end 0']));
+
+  test('goes down before its successor starts when a new manual mock changes how code loads', () =>
+    expect(steps.mock).toEqual(['down db', 'up db', 'end 0']));
+});

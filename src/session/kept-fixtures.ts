@@ -67,6 +67,13 @@ export class KeptFixtures {
     }
   }
 
+  /** Tears down those of a project key that no longer holds, as after an edit of the compiler's options. */
+  *dropKey(key: string): Work {
+    for (const instance of [...this.#kept].reverse())
+      if (!this.#asked.has(instance) && this.#origins.get(instance)?.sandbox.key === key)
+        yield* instance.close();
+  }
+
   /** As a run ends: chooses what stays up, among the instances of all sandboxes. */
   choose(sandboxes: readonly WideSandbox[]): ReadonlySet<Instance> {
     const wanted = sandboxes

@@ -44,6 +44,8 @@ export class SessionFixtures implements SessionMethods {
   /** The longest time limit seen. */
   longestLimit = 0;
   readonly #projects = new Map<string, Project>();
+  /** The latest key of each project, by its id. */
+  readonly #keys = new Map<string, string>();
   /** Those of this run, by their projects' keys. */
   readonly #sandboxes = new Map<string, Promise<WideSandbox>>();
   /** Those of earlier runs that hold kept instances, oldest first. */
@@ -75,6 +77,11 @@ export class SessionFixtures implements SessionMethods {
 
   addProject(project: Project): void {
     if (!this.#projects.has(project.key)) this.#projects.set(project.key, project);
+    const former = this.#keys.get(project.config.id);
+    this.#keys.set(project.config.id, project.key);
+    if (former === undefined || former === project.key) return;
+    // What is kept under it may hold a port or a name that its successor needs.
+    this.#changing = this.#changing.then(() => this.#kept && perform(this.#kept.dropKey(former)));
   }
 
   async load({ key, address }: { key: string; address: Address }): Promise<void> {
