@@ -15,7 +15,7 @@ import type { PackedError } from './packed-error';
 
 /** The key under which the runner puts a `Run` into Jest's global configuration. */
 export const RUN_KEY = 'fixturePresetRun';
-/** The message that carries an `Announcement`. */
+/** The message that carries an `Announcement`, and the id of its file's project. */
 export const JOIN_EVENT = 'fixture-preset-join';
 /** How long past the longest time limit a process may be silent before it counts as stuck. */
 export const SILENCE_MARGIN = 2000;
