@@ -78,9 +78,13 @@ export class Declaring {
   watch(global: object, fronts: Functions): () => void {
     const define = (name: string, how: PropertyDescriptor): unknown =>
       Object.defineProperty(global, name, { ...how, enumerable: true, configurable: true });
+    // In a shared sandbox, these were an earlier file's.
+    this.#replaced.clear();
     const stops = Array.from(KINDS, ([name, kind]) => {
       const get = (): unknown => (this.#replaced.has(name) ? this.#replaced.get(name) : fronts[name]);
-      define(name, { get, set: (value) => void this.#replaced.set(name, this.#front(value, kind)) });
+      const set = (value: unknown): void =>
+        void repeatable(() => this.#replaced.set(name, this.#front(value, kind)));
+      define(name, { get, set });
       return (): void => {
         if (Reflect.getOwnPropertyDescriptor(global, name)?.get === get)
           define(name, { value: get(), writable: true });
