@@ -56,6 +56,44 @@ describe('monkeypatch beyond one file', () => {
     expect(result.stderr).toMatch(/keeps_a_folder-\w+: a.test.js › keeps a folder/));
 });
 
+describe("a worker fixture's patches, in each file that uses it", () => {
+  const conftest = (name) => `/** @preload */
+    process.env.PLAIN = 'default';
+    fixture('place', { scope: 'worker', autouse: true }, ({ monkeypatch }) => {
+      monkeypatch.setEnv('SHARED', '${name}');
+      monkeypatch.setEnv('PLAIN', '${name}');
+      monkeypatch.set(require('os'), 'patched', '${name}');
+      monkeypatch.chdir(__dirname);
+    });`;
+  const LOOKS = `const { SHARED, PLAIN } = process.env;
+    fixture('own', { scope: 'module', autouse: true }, ({ monkeypatch }) => monkeypatch.setEnv('SHARED', 'own'));
+    test('first', () => {});
+    test('second', () => log([SHARED, PLAIN, require('os').patched, process.cwd().at(-1), process.env.SHARED].join()));`;
+  let seen;
+
+  beforeAll(async () => {
+    const { log } = await run(
+      {
+        'a/conftest.js': conftest('a'),
+        'b/conftest.js': conftest('b'),
+        // The larger file runs first.
+        'a/1.test.js': `${LOOKS}//..`,
+        'b/2.test.js': `${LOOKS}//.`,
+        'a/3.test.js': `${LOOKS}//`,
+      },
+      ['-i'],
+      { config: { transform: {} } },
+    );
+    seen = (at) => log.map((line) => line.split(',')[at]);
+  });
+
+  test("come back over another worker fixture's variable", () => expect(seen(0)).toEqual(['a', 'b', 'a']));
+  test('come back over what the file has assigned before', () => expect(seen(1)).toEqual(['a', 'b', 'a']));
+  test("come back over another worker fixture's property", () => expect(seen(2)).toEqual(['a', 'b', 'a']));
+  test('show in the working folder', () => expect(seen(3)).toEqual(['a', 'b', 'a']));
+  test('stay under a later patch of the file', () => expect(seen(4)).toEqual(['own', 'own', 'own']));
+});
+
 test("only the last three runs' folders stay, and a run without failures leaves none", async () => {
   const [folder, TMPDIR] = [scratch(), scratch()];
   const once = (body) =>

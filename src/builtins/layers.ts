@@ -4,6 +4,12 @@ export interface Slot<State> {
   write(state: State): void;
 }
 
+export interface Patch {
+  undo(): void;
+  /** Makes the change again, over whatever has been put there since. */
+  renew(): void;
+}
+
 interface Layer<State> {
   below: State;
   readonly state: State;
@@ -16,8 +22,11 @@ interface Layer<State> {
 export class Layers<State> {
   readonly #owners = new WeakMap<object, Map<unknown, Layer<State>[]>>();
 
-  /** Makes `change` to the slot, and gives the function that undoes it. */
-  add(owner: object, key: unknown, slot: Slot<State>, change: () => void): () => void {
+  /** `keepsAssignments`: whether `renew` leaves a place alone that no later patch lies on. */
+  constructor(private readonly keepsAssignments = false) {}
+
+  /** Makes `change` to the slot. */
+  add(owner: object, key: unknown, slot: Slot<State>, change: () => void): Patch {
     const below = slot.read();
     change();
     const layer = { below, state: slot.read() };
@@ -25,13 +34,25 @@ export class Layers<State> {
     const stack = stacks.get(key) ?? [];
     this.#owners.set(owner, stacks.set(key, stack));
     stack.push(layer);
-    return () => {
+    const handOn = (): boolean => {
       const at = stack.indexOf(layer);
       stack.splice(at, 1);
-      if (stack.length === 0) stacks.delete(key);
       const above = stack[at];
       if (above) above.below = layer.below;
-      else slot.write(layer.below);
+      return above !== undefined;
+    };
+    return {
+      undo(): void {
+        const isCovered = handOn();
+        if (stack.length === 0) stacks.delete(key);
+        if (!isCovered) slot.write(layer.below);
+      },
+      renew: (): void => {
+        if (this.keepsAssignments && stack.at(-1) === layer) return;
+        if (handOn()) layer.below = slot.read();
+        stack.push(layer);
+        change();
+      },
     };
   }
 

@@ -2,15 +2,15 @@ import { types } from 'node:util';
 import { combine } from '../definitions/context-manager';
 import { isObject } from '../definitions/plain-data';
 import { show, UsageError } from '../definitions/usage-error';
-import { Layers } from './layers';
+import { Layers, type Patch } from './layers';
 import { sandboxOf } from './sandbox';
 import { afterRestoreAllMocks, isMock } from './spies';
 
 type Property = PropertyDescriptor | undefined;
 type Entry = { readonly value: unknown } | undefined;
 
-const properties = new Layers<Property>();
-const entries = new Layers<Entry>();
+const properties = new Layers<Property>(true);
+const entries = new Layers<Entry>(true);
 
 function findProperty(target: object | null, key: PropertyKey): Property {
   if (!target) return undefined;
@@ -50,12 +50,16 @@ function restore(target: object, key: PropertyKey, property: Property): void {
 
 /** Changes to objects that can be undone, last first. */
 export class Patches {
-  readonly #undos: (() => void)[] = [];
+  readonly #made: Patch[] = [];
 
   constructor(private readonly global: typeof globalThis) {}
 
-  add(undo: () => void): void {
-    this.#undos.push(undo);
+  add(patch: Patch): void {
+    this.#made.push(patch);
+  }
+
+  renew(): void {
+    for (const patch of this.#made) patch.renew();
   }
 
   set(given: unknown, givenKey: unknown, value: unknown): void {
@@ -84,9 +88,9 @@ export class Patches {
 
   undo(): void {
     const errors: unknown[] = [];
-    for (const undo of this.#undos.splice(0).reverse()) {
+    for (const patch of this.#made.splice(0).reverse()) {
       try {
-        undo();
+        patch.undo();
       } catch (error) {
         errors.push(error);
       }

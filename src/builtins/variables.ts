@@ -1,6 +1,6 @@
 // Patches of environment variables. Each sandbox has a copy of the environment; child processes and Node itself
 // read the real one, and so does whatever compiles the project's modules, which must not see a patch.
-import { Layers } from './layers';
+import { Layers, type Patch } from './layers';
 import type { Sandbox } from './sandbox';
 
 type Value = string | undefined;
@@ -10,7 +10,7 @@ type Variables = NodeJS.ProcessEnv;
 interface WidePatch {
   readonly name: string;
   readonly value: Value;
-  readonly undos: (() => void)[];
+  readonly parts: Patch[];
 }
 
 const layers = new Layers<Value>();
@@ -26,30 +26,41 @@ function write(env: Variables, name: string, value: Value): void {
   else env[name] = value;
 }
 
-function patch(env: Variables, name: string, value: Value): () => void {
+function patch(env: Variables, name: string, value: Value): Patch {
   const slot = { read: () => read(env, name), write: (state: Value) => write(env, name, state) };
   return layers.add(env, name, slot, () => slot.write(value));
 }
 
 /** Gives the real environment its own values, until the result is called. */
 function liftPatches(): () => void {
-  const undos = originals().map(([name, value]) => patch(process.env, name, value));
-  return () => undos.forEach((undo) => undo());
+  const lifts = originals().map(([name, value]) => patch(process.env, name, value));
+  return () => lifts.forEach((lift) => lift.undo());
 }
 
-/** Sets or deletes a variable, and gives the function that undoes it. */
-export function patchVariable(sandbox: Sandbox, name: string, value: Value, isWide: boolean): () => void {
+/** Each sandbox's copy of `process`. */
+export function sandboxProcesses(): NodeJS.Process[] {
+  return [...processes].flatMap((each) => each.deref() ?? []);
+}
+
+/** Sets or deletes a variable. */
+export function patchVariable(sandbox: Sandbox, name: string, value: Value, isWide: boolean): Patch {
   if (!isCompilerShielded) sandbox.whileCompiling(liftPatches);
   isCompilerShielded = true;
-  const others = isWide ? [...processes].flatMap((each) => each.deref() ?? []).map(({ env }) => env) : [];
-  const undos = Array.from(new Set([sandbox.global.process.env, process.env, ...others]), (env) =>
+  const others = isWide ? sandboxProcesses().map(({ env }) => env) : [];
+  const parts = Array.from(new Set([sandbox.global.process.env, process.env, ...others]), (env) =>
     patch(env, name, value),
   );
-  const wide = { name, value, undos };
+  const wide = { name, value, parts };
   if (isWide) widePatches.add(wide);
-  return () => {
-    widePatches.delete(wide);
-    for (const undo of undos) undo();
+  return {
+    undo(): void {
+      widePatches.delete(wide);
+      for (const part of parts) part.undo();
+    },
+    renew(): void {
+      if (widePatches.delete(wide)) widePatches.add(wide);
+      for (const part of parts) part.renew();
+    },
   };
 }
 
@@ -60,5 +71,5 @@ export function adoptVariables({ global }: Sandbox): void {
   const { env } = global.process;
   for (const [name, value] of originals())
     if (read(env, name) === read(process.env, name)) write(env, name, value);
-  for (const { name, value, undos } of widePatches) undos.push(patch(env, name, value));
+  for (const { name, value, parts } of widePatches) parts.push(patch(env, name, value));
 }
