@@ -442,6 +442,15 @@ describe('a file gets a sandbox of its own', () => {
         'helper.js': `try { ${MOCK} } catch {}`,
         'b2.test.js': `require('./helper'); ${MOCKED}`,
       }),
+      'by running again, even if another module catches it': between(`require('./outer'); ${MOCKED}`, {
+        'helper.js': MOCK,
+        'outer.js': `try { require('./helper'); } catch {}`,
+        'b2.test.js': `require('./outer'); ${MOCKED}`,
+      }),
+      'or fails and says so, even if its tests end up skipped': [
+        refusing(`test('t', () => { try { require('./helper')(); } finally { api().skip('no'); } });`)[0],
+        ({ stderr, folder }) => expect(stderr).toContain(`FAIL ${folder}/b.test.js`),
+      ],
       'or fails and names @isolate, if a helper resets modules in a test': refusing(
         `test('t', () => require('./helper')());`,
       ),

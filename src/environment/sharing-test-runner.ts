@@ -1,6 +1,7 @@
 // Jest's `testRunner` for a file that shares a sandbox. Jest has made only stand-ins for it.
 import { Failure } from '../container/failure';
 import { shortPath, Site } from '../definitions/site';
+import { keepFromBeingSkipped } from '../internals/circus';
 import type { FileResult, TestRunner } from '../internals/jest-types';
 import { readStandInConfig, type StandInRuntime } from '../internals/stand-ins';
 import type { Prepared, SandboxParts } from '../internals/start-sandbox';
@@ -19,6 +20,7 @@ type RunFile = (parts: SandboxParts) => Promise<FileResult>;
 
 /** A test may have caught the refusal, or may have been expected to fail. */
 function failFor(refusal: Error, result: FileResult): void {
+  keepFromBeingSkipped(result);
   if (result.failureMessage?.includes('@isolate')) return;
   const text = String(refusal.stack).replace(/^/gm, '    ');
   result.testExecError ??= { message: refusal.message, stack: refusal.stack };

@@ -64,8 +64,9 @@ export class ModuleEffects {
     this.#ofModule.set(file, effects);
     return (hasLoaded) => {
       end();
-      if (hasLoaded) this.#add(effects);
-      else this.#ofModule.delete(file);
+      // The module that imports it may catch the error and stay loaded.
+      this.#add(effects);
+      if (!hasLoaded) this.#ofModule.delete(file);
     };
   }
 
@@ -81,11 +82,11 @@ export class ModuleEffects {
       exported = load();
     } finally {
       end();
+      if (effects.steps.length > 0) this.#add(effects);
     }
     const mock = isMock() && Object(exported) === exported ? (exported as object) : undefined;
     const known = mock && this.#ofMock.get(mock);
     if (mock && !known) this.#ofMock.set(mock, effects);
-    if (effects.steps.length > 0) this.#add(effects);
     this.#reuse(known);
     return exported;
   }
