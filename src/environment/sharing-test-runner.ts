@@ -71,7 +71,7 @@ const runSharedFile: TestRunner = async (globalConfig, standInConfig, { global }
   const thisRun = Reflect.get(globalConfig, RUN_KEY) as Run;
   const worker = WorkerState.of(thisRun, globalConfig.rootDir, readFlags(process.env).trace === true);
   if (worker.isStopping) throw new Error(STOPPED);
-  worker.announce = (news): void => send?.(JOIN_EVENT, [news]);
+  worker.announce = (news): void => send?.(JOIN_EVENT, [news, config.id]);
   // The sandbox must outlast the file, however much memory it holds.
   const withoutLimit = { ...globalConfig, workerIdleMemoryLimit: undefined };
   const run: RunFile = ({ environment, runtime }) =>

@@ -27,7 +27,7 @@ const runFile: TestRunner = async (globalConfig, config, environment, runtime, p
     trace,
   );
   if (worker.isStopping) throw new Error('The run was stopped.');
-  worker.announce = (address): void => send?.(JOIN_EVENT, [address]);
+  worker.announce = (news): void => send?.(JOIN_EVENT, [news, config.id]);
 
   const host = FixtureHost.of(environment);
   try {
