@@ -1,3 +1,4 @@
+import { renewPatches } from '../builtins/renewals';
 import type { Instance } from '../container/instance';
 import { type ReadyValue, DataValue, type InstanceSpec } from '../container/instance-spec';
 import { perform, wait, type Work } from '../definitions/work';
@@ -57,6 +58,7 @@ export class SharedFixtures {
   readonly #definitions = new Started<InstanceSpec['definition']>();
   /** By the running file. */
   readonly #used = new Map<InstanceSpec['definition'], OtherSandbox>();
+  readonly #renewed = new Set<Instance>();
   readonly #homes = new Map<InstalledApi, WideScope>();
 
   constructor(
@@ -121,7 +123,7 @@ export class SharedFixtures {
       inputs.set(name, isBuiltIn(ready) ? yield* fixtures.builtIn(name) : adopt(ready));
     const { name, param, options, row, timeout, retry } = spec;
     const index = param && !canCross(param.valueIn(fixtures.realm)) ? row?.index : undefined;
-    return yield* fixtures.obtain({
+    const instance = yield* fixtures.obtain({
       name,
       definition,
       inputs,
@@ -131,6 +133,8 @@ export class SharedFixtures {
       timeout,
       retry,
     });
+    renewPatches(instance, this.#renewed);
+    return instance;
   }
 
   #services(projectId: string): Sandboxes.SandboxServices {
@@ -154,6 +158,7 @@ export class SharedFixtures {
 
   endFile(): void {
     this.#used.clear();
+    this.#renewed.clear();
   }
 
   async close(): Promise<void> {
