@@ -19,6 +19,7 @@ test.each([
   ['--json b.test', { json: true, jestArgs: ['--json', 'b.test'] }],
   ['--merge-reports a b --json c', { merge: true, reports: { json: 'c' }, jestArgs: ['a', 'b'] }],
   ['--tags a --tags b', { flags: { options: { FIXTURE_OPTION_TAGS: 'a,b' } } }],
+  ['-iu -w2 -it=a', { jestArgs: ['-iu', '-w2', '-it=a'] }],
   ['-- --lf', { jestArgs: ['--', '--lf'] }],
 ])('%s is understood', (line, expected) => {
   expect(parse(line)).toMatchObject({ ...expected, unknown: [], warnings: [] });
@@ -28,6 +29,7 @@ test.each([
   ['-m a -m b', '-m is given twice, so "a" has no effect'],
   ['--stage a --stage b', '--stage is given twice'],
   ['--lf --ff', '--failed-first has no effect'],
+  ['--listTests --lf', 'give --collect-only'],
   ['--json r.json', 'give --json-report r.json'],
 ])('%s gets a warning', (line, warning) => {
   expect(parse(line).warnings).toEqual([expect.stringContaining(warning)]);
@@ -38,6 +40,7 @@ test.each([
   ['--durations many', 'takes a whole number'],
   ['--html', '--html needs a value'],
   ['--junit -i', '--junit needs a value'],
+  ['-im slow', "-m is not one of Jest's"],
   ['--lf=3', '--lf takes no value'],
   ['--no-stage', 'turns a boolean option off'],
   ['--graph --markers', 'cannot be shown together'],

@@ -1,5 +1,9 @@
+const fs = require('node:fs');
+const path = require('node:path');
 const fc = require('fast-check');
 const { pragmasOf } = require('../../dist/lifecycle/pragmas');
+const { checkPragmas } = require('../../dist/runner/pragma-check');
+const { scratch } = require('../support/project');
 
 const marksOf = (source) => (pragmasOf('a.js', source).get('marks') ?? []).map(({ text }) => text);
 
@@ -35,3 +39,14 @@ test.each([
   ['after the first statement', 'test();\n/** @marks slow */'],
   ['in a string', 'const text = "/** @marks slow */";'],
 ])('@marks %s gives no mark', (_, source) => expect(marksOf(source)).toEqual([]));
+
+test.each([
+  ['@marks slow @db', ['@db is not part of the @marks before it']],
+  ['@no-isolate', ['@no-isolate is not a pragma']],
+  ['@skip', ['Did you mean @marks skip?']],
+  ['@marks slow @isolate @since 2', []],
+])('%s gets the warnings %j', (line, warnings) => {
+  const file = path.join(scratch(), 'a.test.js');
+  fs.writeFileSync(file, `/** ${line} */`);
+  expect(checkPragmas(file, 'test file')).toEqual(warnings.map((text) => expect.stringContaining(text)));
+});

@@ -157,6 +157,7 @@ describe('writing', () => {
   test.each([
     ['a path that ends in a slash', { html: 'new/' }, 'it is a folder'],
     ['a name that is too long', { html: 'x'.repeat(300) }, 'ENAMETOOLONG'],
+    ['the name of a test file', { junit: 'a.test.ts' }, 'the name of a source file'],
     ['one path for two reports', { json: 'r', html: './r' }, 'json names the same file'],
   ])('is refused beforehand for %s', (_, paths, message) => {
     expect(() => checkTargets(paths, { folder, origin: String })).toThrow(message);

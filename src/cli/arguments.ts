@@ -56,6 +56,16 @@ function isJestFlag({ token, name }: Flag): boolean {
   return known.has(name.charAt(0)) || /^\d/.test(name);
 }
 
+/** Jest passes over a letter of a cluster that it does not know, as it would the `m` of `-im slow`. */
+function checkCluster({ token }: Flag): void {
+  const letters = /^-([a-z]{2,})(=|$)/i.exec(token)?.[1] ?? '';
+  const stray = [...letters].find((letter) => !flagsOfJest().has(letter));
+  if (stray)
+    fail(
+      `${token} is read as several short flags, and -${stray} is not one of Jest's. Write each flag and value apart, and a long flag with two dashes.`,
+    );
+}
+
 function readCount(flag: Flag, least: 0 | 1): number {
   const text = flag.value('10');
   if (/^\d+$/.test(text) && Number.isSafeInteger(Number(text)) && Number(text) >= least) return Number(text);
@@ -195,6 +205,7 @@ export function parseArguments(
     else if (YIELDING_FLAGS.includes(own)) readYieldingFlag(flag, command);
     else if (name === 'json' && namesReport(flag, argv)) readReport(flag, ['json', 'report.json'], command);
     else if (isJestFlag(flag)) {
+      checkCluster(flag);
       if (name === 'json') command.json = attached !== 'false';
       if (name === 'json' && queue[0]?.endsWith('.json')) {
         command.warnings.push(
@@ -204,6 +215,13 @@ export function parseArguments(
       jestArgs.push(token);
     } else command.unknown.push(name);
   }
+  if (
+    jestArgs.some((arg) => /^--list-?tests$/i.test(arg)) &&
+    (flags.rerun === 'only' || flags.marks || flags.keywords)
+  )
+    command.warnings.push(
+      '--listTests lists files before any case is selected. To list the selection, give --collect-only.',
+    );
   if (command.setupShow || command.durations !== undefined || flags.view === 'setup-plan')
     flags.trace = flags.steps = true;
   return command;

@@ -55,6 +55,8 @@ function makeFolder(folder: string): void {
 }
 
 function whyUnwritable(given: string): string | undefined {
+  // In `--junit a.test.js`, the path was forgotten, and the report would take the place of the test file.
+  if (/\.[cm]?[jt]sx?$|[\\/]package\.json$/.test(given)) return 'that is the name of a source file';
   try {
     const file = realFile(given);
     const stats = fs.existsSync(file) ? fs.statSync(file) : undefined;

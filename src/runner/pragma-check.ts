@@ -29,16 +29,23 @@ const INSTEAD = new Map([
   ['marker', '@marks'],
   ['markers', '@marks'],
   ['isolation', '@isolate'],
+  ['skip', '@marks skip'],
+  ['xfail', '@marks xfail'],
   ['usefixtures', "@marks usefixtures('name')"],
 ]);
 
 function checkTags(line: CommentLine): Finding[] {
   const opensLine = line.text.startsWith('@');
-  return tagsOf(line).flatMap(({ word, offset }): Finding[] => {
+  return tagsOf(line).flatMap(({ word, text, offset }, at, tags): Finding[] => {
     if (pragmaNamed(word))
       return opensLine
         ? []
         : [[offset, `@${word} is read only at the start of a line. Give it a line of its own.`]];
+    const list = opensLine && pragmaNamed(tags[at - 1]?.word ?? '');
+    if (text === '' && (list === 'marks' || list === 'nofixtures'))
+      return [[offset, `@${word} is not part of the @${list} before it. Write its names without "@".`]];
+    if (opensLine && /^no-?isolat/i.test(word))
+      return [[offset, `@${word} is not a pragma. Only the setting isolate: false shares a sandbox.`]];
     const near = PRAGMA_NAMES.find((name) => isOneSlipFrom(word, name));
     const meant = near ? `@${near}` : INSTEAD.get(word.toLowerCase());
     return opensLine && meant ? [[offset, `@${word} is not a pragma. Did you mean ${meant}?`]] : [];
