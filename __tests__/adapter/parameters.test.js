@@ -3,11 +3,23 @@ const path = require('node:path');
 const { run, scratch } = require('../support/project');
 const { describeScenarios } = require('../support/scenarios');
 
-describeScenarios(run, {
-  ...require('../scenarios/parameters'),
-  ...require('../scenarios/reuse'),
-  ...require('../scenarios/depends'),
-});
+describeScenarios(
+  run,
+  {
+    ...require('../scenarios/parameters'),
+    ...require('../scenarios/reuse'),
+    ...require('../scenarios/depends'),
+  },
+  {
+    files: {
+      'pools.js': `fixture('pool', { scope: 'worker' }, function* ({ size }) {
+      const pool = { size, isUp: true };
+      yield pool;
+      pool.isUp = false;
+    });`,
+    },
+  },
+);
 
 test('--collectTests lists every case, and tears down what rows needed', async () => {
   const { stdout, log } = await run(

@@ -1,5 +1,6 @@
 const { contextManager } = require('../../dist/definitions/context-manager');
 const { EarlyEnd } = require('../../dist/definitions/outcome');
+const { perform } = require('../../dist/definitions/work');
 const { createEngine, fc } = require('../support/engine');
 
 const SCOPES = ['module', 'describe', 'test'];
@@ -162,4 +163,19 @@ describe('contextManager', () => {
     await expect(tracked('b', true).run(body)).rejects.toThrow(/body[^]*teardown/);
     expect(log).toEqual(['up a', 'down a', 'up b', 'down b']);
   });
+});
+
+test('the end of one part of a block spares what a running test of its next part holds', async () => {
+  const { fixture, block, test: declare, plan, suite } = createEngine();
+  const level = block('block');
+  const down = [];
+  fixture('held', { scope: 'describe' }, ({ request }) => request.defer(() => down.push('held')));
+  fixture('idle', { scope: 'describe' }, ({ request }) => request.defer(() => down.push('idle')));
+  for (const name of ['idle', 'held']) declare(name, { names: [name], level });
+  const [over, running] = (await plan()).map((each) => suite.begin(each, { timeout: 60_000 }));
+  for (const work of [over.setUp(), running.setUp(), over.tearDown(), suite.leave(level)])
+    await perform(work);
+  expect(down).toEqual(['idle']);
+  for (const work of [running.tearDown(), suite.leave(level)]) await perform(work);
+  expect(down).toEqual(['idle', 'held']);
 });

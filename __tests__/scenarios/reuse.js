@@ -105,6 +105,14 @@ module.exports = {
     test('patient', ({ db }) => {}, 60000);`,
     { hasty: 'failed', 'as hasty': 'failed', patient: 'passed' },
   ),
+  'concurrent tests do not take down the variant of a worker fixture that another is about to get': passes(
+    3,
+    `require('./pools');
+    test.concurrent('t', mark.parametrize('size', [1, 2, 3]), async ({ pool, size }) => {
+      await sleep(5);
+      expect({ ...pool }).toEqual({ size, isUp: true });
+    });`,
+  ),
   'a parameter that a beforeAll fills in is compared as the test finds it': passes(
     4,
     `fixture('named', { scope: 'module' }, ({ config }) => config.url);

@@ -126,7 +126,7 @@ function createEngine() {
       current = current.parent;
     },
   };
-  return { ...shared, api, block: (title) => new Level('describe', title, file), test, plan, run };
+  return { ...shared, api, block: (title) => new Level('describe', title, file), test, plan, run, suite };
 }
 
 module.exports = { createEngine, fc };

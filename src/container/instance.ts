@@ -65,6 +65,8 @@ export class Instance implements LiveValue {
   /** The async context in which `request.provide` was called. */
   context: AsyncResource | undefined;
   reads: Read[] | undefined;
+  /** How many leases it is on its way to. From another sandbox that takes some ticks, in which it must not be replaced. */
+  expectedHolders = 0;
 
   #state: State = SETTING_UP;
   #value: unknown;
@@ -128,7 +130,7 @@ export class Instance implements LiveValue {
 
   /** Whether a lease holds it, or anything that is built from it. */
   get isInUse(): boolean {
-    return [this, ...this.#links.dependants].some((each) => each.#holders?.size);
+    return [this, ...this.#links.dependants].some((each) => each.expectedHolders > 0 || each.#holders?.size);
   }
 
   /** Whether its function can read anything at run time. */

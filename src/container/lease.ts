@@ -282,6 +282,7 @@ export class Lease {
     const obtaining = this.store.obtain(step, spec);
     if (!obtaining) return this.#start(spec);
     const instance = yield* obtaining;
+    instance.expectedHolders--;
     this.#hold(step, instance);
     return instance;
   }

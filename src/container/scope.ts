@@ -125,7 +125,10 @@ export class Scope implements InstanceScope {
       const match = alike.find(
         (each) => each !== failed && !isUndecided(each) && (spec.suits?.(each) ?? true),
       );
-      if (match) return match;
+      if (match) {
+        match.expectedHolders++;
+        return match;
+      }
       const undecided = alike.find(isUndecided)?.pending;
       if (undecided) {
         yield undecided;
@@ -141,6 +144,7 @@ export class Scope implements InstanceScope {
     }
     if (forTeardownOf?.includes(definition)) throw alreadyDown(name, definition);
     const instance = this.create(spec, key);
+    instance.expectedHolders++;
     variants.set(definition, [...(variants.get(definition) ?? []), instance]);
     if (this.owner.enter) this.owner.enter(instance, () => instance.start());
     else instance.start();
@@ -194,6 +198,12 @@ export class Scope implements InstanceScope {
   /** Aborts `request.signal` of every instance. */
   abort(reason: Error): void {
     for (const instance of this.#stack) instance.abort(reason);
+  }
+
+  /** Tears down what no lease holds. A concurrent test of a block's next part may be running already. */
+  *closeIdle(): Work {
+    if (![...this.#stack].some((each) => each.isInUse)) return yield* this.close();
+    for (const instance of [...this.#stack].reverse()) if (!instance.isInUse) yield* instance.close();
   }
 
   /** Tears everything down, last first. It never throws. */
