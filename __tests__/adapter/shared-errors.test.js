@@ -164,3 +164,51 @@ test('--detectOpenHandles names what fixtures leave open, also after an await', 
   expect(output).toContain('the following 3 open handles');
   expect(new Set(output.match(/(?<=conftest\.js:)\d/g))).toEqual(new Set(['1', '2', '3']));
 });
+
+describe('one file in two projects', () => {
+  const projects = ['one', 'two'].map((name) => ({
+    displayName: name,
+    preset: 'fixture-preset',
+    globals: { NAME: name },
+    ...config,
+  }));
+  const manifest = { 'package.json': { jest: { projects } } };
+
+  test("fails in the project whose fixture's teardown has failed", async () => {
+    const { stderr } = await run(
+      {
+        ...manifest,
+        'conftest.js': `
+          for (const [scope, name] of [['worker', 'one'], ['session', 'two']])
+            fixture(scope, { scope }, function* () { yield; if (NAME === name) throw new Error('left by ' + NAME); });`,
+        'a.test.js': `test('t', ({ worker, session }) => {});`,
+      },
+      ['-i'],
+    );
+    const blamed = stderr.split(/^(?=FAIL|PASS)/m).map((part) => part.match(/^\w+ \w+|left by \w+/g).join());
+    expect(blamed.sort()).toEqual(['FAIL one,left by one', 'FAIL two,left by two']);
+  });
+
+  test('fails the run if its worker exits in one after it has ended in the other', async () => {
+    const { exitCode, stderr } = await run(
+      {
+        ...manifest,
+        'reporter.js': `module.exports = class { onTestFileResult() { log('ended'); } };`,
+        'a.test.js': `
+          const until = async (line) => { while (!require('fs').readFileSync(process.env.LOG, 'utf8').includes(line)) await sleep(10); };
+          fixture('m', { scope: 'module' }, () => log(NAME + ' up'));
+          test('t', async ({ m }) => {
+            await until(NAME === 'one' ? 'two up' : 'ended');
+            if (NAME === 'one' || require('fs').readFileSync(process.env.LOG, 'utf8').includes('exit')) return;
+            log('exit');
+            process.exit(3);
+          }, 60000);`,
+      },
+      ['-w2', '--reporters=./reporter.js'],
+    );
+    expect([exitCode, stderr]).toEqual([
+      1,
+      expect.stringContaining('A worker ended in the middle of a.test.js'),
+    ]);
+  });
+});

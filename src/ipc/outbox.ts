@@ -35,9 +35,12 @@ export class Outbox {
   readonly cover = (coverage: Coverage): void => void this.#coverage.push(coverage);
 
   /** Fails the run. What the runner can no longer be told is printed. */
-  readonly report = (error: unknown): void => {
+  readonly report = (error: unknown): void => this.reportFor(undefined, error);
+
+  /** The same for an error of one project's fixtures. */
+  reportFor(project: string | undefined, error: unknown): void {
     const text = errorText(error);
-    const failure = { text, file: USER_FILE.exec(text)?.[1] };
+    const failure = { text, file: USER_FILE.exec(text)?.[1], project };
     this.hasFailed = true;
     const sending = this.runner()
       ?.call('fail', failure)
@@ -45,7 +48,7 @@ export class Outbox {
     if (!sending) return printFailures([failure]);
     this.#sending.add(sending);
     void sending.then(() => this.#sending.delete(sending));
-  };
+  }
 
   /** Resolves once every failure so far has been told. */
   async drain(): Promise<Closing> {

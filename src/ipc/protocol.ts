@@ -81,6 +81,8 @@ export interface RunFailure {
   readonly text: string;
   /** The file to report it under. */
   readonly file: string | undefined;
+  /** The id of the project that its fixture was loaded for, where that is known. */
+  readonly project?: string | undefined;
 }
 
 /** What is left to tell when a process has torn its fixtures down. */

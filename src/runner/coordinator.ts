@@ -29,6 +29,8 @@ interface Holdings {
   hasWorkerFixtures: boolean;
   /** The running file, if it has set up a fixture. */
   file: string | undefined;
+  /** Its project's id, since another project may be running the same file. */
+  project?: string;
 }
 
 interface JoinedWorker {
@@ -88,13 +90,14 @@ export class Coordinator {
   }
 
   /** A file in a worker is about to set up its first fixture, or to take a lock. */
-  join({ address, pid }: NonNullable<Announcement['worker']>, file: string): void {
+  join({ address, pid }: NonNullable<Announcement['worker']>, file: string, project: string): void {
     const { holdings } = this.#workers.get(address) ?? this.#connect(address, pid);
-    holdings.file = file;
+    Object.assign(holdings, { file, project });
   }
 
-  fileEnded(file: string): void {
-    for (const { holdings } of this.#workers.values()) if (holdings.file === file) holdings.file = undefined;
+  fileEnded(file: string, project: string): void {
+    for (const { holdings } of this.#workers.values())
+      if (holdings.file === file && holdings.project === project) holdings.file = undefined;
   }
 
   #connect(address: string, pid: number): JoinedWorker {

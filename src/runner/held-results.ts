@@ -15,6 +15,8 @@ export interface FileOutcome {
   readonly tell: (outcome: unknown) => unknown;
 }
 
+const projectOf = ({ file }: FileOutcome): string => file.context.config.id;
+
 const hasPassed = ({ result }: FileOutcome): boolean =>
   result !== undefined && result.numFailingTests === 0 && !result.testExecError && isKeptByJest(result);
 
@@ -32,34 +34,39 @@ function recordForRerun(file: ProjectFile, error: PlainError, globalConfig: Glob
  * used it, the latest such file that passed is kept from Jest until then, and so is the run's last file.
  */
 export class HeldResults {
-  /** By path, for the files that are running. */
+  /** By project and path, for the files that are running. */
   readonly #used = new Map<string, FixtureName[]>();
-  /** By the fixture's identity. */
+  /** By the fixture's identity, and then the project. */
   readonly #latest = new Map<string, { name: string; outcome: FileOutcome }>();
   readonly #held = new Set<FileOutcome>();
   #last: FileOutcome | undefined;
 
   constructor(private readonly globalConfig: GlobalConfig) {}
 
-  noteUse(path: string, fixture: FixtureName): void {
-    if (!this.#used.get(path)?.push(fixture)) this.#used.set(path, [fixture]);
+  noteUse(project: string, path: string, fixture: FixtureName): void {
+    const key = `${project} ${path}`;
+    if (!this.#used.get(key)?.push(fixture)) this.#used.set(key, [fixture]);
   }
 
   /** Gives the outcomes that Jest may now hear of. */
   add(outcome: FileOutcome, isLast: boolean): FileOutcome[] {
-    const used = this.#used.get(outcome.file.path) ?? [];
-    this.#used.delete(outcome.file.path);
+    const project = projectOf(outcome);
+    const key = `${project} ${outcome.file.path}`;
+    const used = this.#used.get(key) ?? [];
+    this.#used.delete(key);
     if (isLast) this.#last = outcome;
     if (isLast || hasPassed(outcome))
-      for (const { name, identity } of used) this.#latest.set(identity, { name, outcome });
+      for (const { name, identity } of used) this.#latest.set(`${identity} ${project}`, { name, outcome });
     const wanted = new Set([this.#last, ...Array.from(this.#latest.values(), (each) => each.outcome)]);
     return [...this.#held.add(outcome)].filter((each) => !wanted.has(each) && this.#held.delete(each));
   }
 
   /** False if no file is left to fail with it. */
-  fail({ text, file }: RunFailure, error: PlainError): boolean {
+  fail({ text, file, project }: RunFailure, error: PlainError): boolean {
     const named = /ixture "(.+?)" \(/.exec(text)?.[1];
-    const users = [...this.#latest].filter(([, { name }]) => name === named);
+    const everywhere = [...this.#latest].filter(([, { name }]) => name === named);
+    const inProject = everywhere.filter(([, { outcome }]) => projectOf(outcome) === project);
+    const users = inProject.length > 0 ? inProject : everywhere;
     // That of a dead process names no fixture, and one that only `request.get` asked for has no file of its own.
     const anyUser = /(worker|session) fixture|ixture "/.test(text) ? [...this.#latest].at(-1) : undefined;
     const [, user] = users.find(([identity]) => identity.startsWith(`${file}#`)) ?? users[0] ?? anyUser ?? [];

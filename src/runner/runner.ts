@@ -123,7 +123,9 @@ class Runner extends sharingSandboxes(BaseRunner) {
       options.serial,
     );
     this.#supervisor = supervisor;
-    const unsubscribe = super.on(JOIN_EVENT, ([news]) => supervisor.onAnnouncement(news as Announcement));
+    const unsubscribe = super.on(JOIN_EVENT, ([news, project]) =>
+      supervisor.onAnnouncement(news as Announcement, project as string),
+    );
     // Jest ends its workers as soon as it hears of an interruption, so it hears only after the teardown.
     const patient: Watcher = {
       isInterrupted: () => supervisor.isEnding || watcher.isInterrupted(),

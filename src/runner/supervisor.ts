@@ -109,9 +109,9 @@ export class Supervisor {
     if (untold.length > 0 && code === 0) process.exitCode = 1;
   };
 
-  onAnnouncement({ file, worker, fixture }: Announcement): void {
-    if (worker) this.#coordinator.join(worker, file);
-    if (fixture) this.#held.noteUse(file, fixture);
+  onAnnouncement({ file, worker, fixture }: Announcement, project: string): void {
+    if (worker) this.#coordinator.join(worker, file, project);
+    if (fixture) this.#held.noteUse(project, file, fixture);
     if (fixture?.scope === 'session') this.#sessionUsers?.add(file);
   }
 
@@ -119,7 +119,7 @@ export class Supervisor {
   async onFile(outcome: FileOutcome): Promise<void> {
     const { file, result, error } = outcome;
     if (this.#ending) return this.end();
-    this.#coordinator.fileEnded(file.path);
+    this.#coordinator.fileEnded(file.path, file.context.config.id);
     const report = result?.fixturePreset;
     if (report) {
       delete result.fixturePreset;

@@ -200,12 +200,12 @@ export class SessionFixtures implements SessionMethods {
 
   async #start(project: Project): Promise<WideSandbox> {
     await this.#changing;
-    const { runFolder, note, report, observer, cover } = this.outbox;
+    const { runFolder, note, observer, cover } = this.outbox;
     const sandbox: WideSandbox = await WideSandbox.start(project, {
       scope: 'session',
       runFolder,
       note,
-      report,
+      report: (error) => this.outbox.reportFor(project.config.id, error),
       observer,
       cover,
       route: (spec, address, obtainHere) =>

@@ -138,7 +138,8 @@ export class SharedFixtures {
   }
 
   #services(projectId: string): Sandboxes.SandboxServices {
-    const { runFolder, note, report, observer, cover } = this.outbox;
+    const { runFolder, note, observer, cover } = this.outbox;
+    const report = (error: unknown): void => this.outbox.reportFor(projectId, error);
     const route: WideServices['route'] = (spec, address, obtainHere) =>
       spec.definition.scope === 'session' ? this.#session(spec, address, projectId) : obtainHere();
     return { scope: 'worker', runFolder, note, report, observer, cover, route };

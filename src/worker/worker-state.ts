@@ -137,7 +137,10 @@ export class WorkerState {
     this.#unwatch?.();
     // On `--bail` or a signal Jest exits without ending its workers, and a test that was cut off may still be
     // waiting. Ending sooner would make Jest start the file again.
-    if (isMainThread) setInterval(() => process.connected || process.exit(1), EXIT_POLL).unref();
+    if (!isMainThread) return;
+    setInterval(() => process.connected || process.exit(1), EXIT_POLL).unref();
+    // Once nothing is left to do, Node frees each sandbox. On a busy machine Jest takes that time for a leak.
+    process.on('beforeExit', () => process.listenerCount('beforeExit') > 1 || process.exit());
   }
 
   async #orphaned(): Promise<void> {
