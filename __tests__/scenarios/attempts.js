@@ -121,6 +121,13 @@ module.exports = {
     ({ fileError }) => expect(fileError).toMatch(/Test "t"[^]*left/),
   ],
 
+  'a rejection that an afterEach leaves fails its attempt, and is retried': logs(
+    `afterEach(({ request }) => { if (request.node.attempt === 1) Promise.reject(new Error('left')); });
+    test('t', mark.retry(1), () => note('body'));`,
+    { t: 'passed' },
+    ['body', 'body'],
+  ),
+
   '`on` gets a time-out as an Error': gives(
     `test('t', mark.retry(1, { on: ({ message }) => message.includes('timeout') }),
       ({ request }) => (request.node.attempt === 1 ? new Promise(() => {}) : undefined), 20);`,
@@ -356,6 +363,19 @@ module.exports = {
     test('strict', ({ request }) => request.node.addMark(mark.xfail({ strict: true })));
     test('custom', ({ request: { node } }) => { node.addMark(mark.team('a')); expect(node.closestMark('team').args).toEqual(['a']); });`,
     { xfail: 'skipped', strict: 'failed', custom: 'passed' },
+  ),
+
+  'an added xfail does not excuse the mismatch of a concurrent test': gives(
+    `let added, compared;
+    const [isAdded, isCompared] = [new Promise((resolve) => (added = resolve)), new Promise((resolve) => (compared = resolve))];
+    test('adds', async ({ request }) => { request.node.addMark(mark.xfail); added(); await Promise.race([isCompared, sleep(50)]); });
+    test.concurrent('plain', async () => { await isAdded; expect(1).toMatchInlineSnapshot('2'); compared(); await sleep(20); });`,
+    { adds: 'passed', plain: 'failed' },
+  ),
+
+  'a concurrent test keeps its count of assertions when it adds an xfail': gives(
+    `test.concurrent('t', async ({ request }) => { expect.assertions(1); request.node.addMark(mark.xfail); });`,
+    { t: 'skipped' },
   ),
 
   'addMark refuses a mark that could have no effect': gives(

@@ -101,12 +101,17 @@ export class JestAttempt {
       // Jest would take the same snapshots back a second time.
       ...(plan.isInSeries && { currentTestIdentity: undefined }),
       ...(entry.concurrent && {
-        ...noAssertions(),
+        ...(this.#countsAlone && noAssertions()),
         suppressedErrors: [],
         testFailing: entry.failing,
         currentTestName: attempt.of.name,
       }),
     }));
+  }
+
+  /** Other concurrent tests share the count of assertions, as in Jest. */
+  get #countsAlone(): boolean {
+    return this.entry.concurrent && (this.plan.isInSeries || this.attempt.of.marks.xfails.length > 0);
   }
 
   /** Nothing for a concurrent test that shares Jest's state, where there is no telling what is whose. */
@@ -147,13 +152,9 @@ export class JestAttempt {
   /** Sets the fixtures up. False if that has settled the test as skipped, with all torn down again. */
   *start(): Work<boolean> {
     const { attempt, entry, context } = this;
-    const { main } = context.expectState;
-    // From Jest 30.5 on, no other test overlaps with those that are kept apart, and Jest sees only their states.
-    if (entry.concurrent ? this.plan.isKeptApart && main.currentTestIdentity : this.isManaged)
-      this.#inherited = takeSuppressedErrors(main);
+    if (this.isManaged && !entry.concurrent) this.#inherited = takeSuppressedErrors(context.expectState.main);
     this.absorb('excusable');
-    this.isDoomed ||=
-      attempt.faults.length > 0 || this.#inherited.length > 0 || context.suite.earlyEnds.has(attempt.of);
+    this.isDoomed ||= attempt.faults.length > 0 || context.suite.earlyEnds.has(attempt.of);
     context.enterTestCode();
     yield* this.setUp();
     // A wait for a lock is no part of the test's duration.
@@ -238,7 +239,7 @@ export class JestAttempt {
   }
 
   #foreseeCountError(): void {
-    const state = this.#state;
+    const state = this.entry.concurrent && !this.#countsAlone ? undefined : this.#state;
     this.attempt.foreseen =
       state && missesAssertions(state)
         ? new Error('The test did not make the number of assertions that it announced.')
@@ -294,13 +295,20 @@ export class JestAttempt {
     this.#isTornDown = true;
     if (!this.isManaged && !this.attempt.lease) return;
     const { attempt, entry, context } = this;
+    // A rejection that an `afterEach` has just left decides about the next attempt.
+    if (this.plan.isInSeries && !entry.concurrent) yield nextTick();
     this.plan.flushRejections(this);
     this.#foreseeCountError();
     context.enterTestCode();
     yield* this.#asOwner(attempt.tearDown());
+    const { main } = context.expectState;
+    // From 30.5 on, Jest would look only at this attempt's state, and no test that uses the shared one is running.
+    if (entry.concurrent && this.plan.isKeptApart && main.currentTestIdentity)
+      this.#inherited = takeSuppressedErrors(main);
     for (const error of this.#inherited) attempt.report(error);
+    this.isDoomed ||= this.#inherited.length > 0;
     this.absorbMismatches('inexcusable');
-    if (entry.concurrent && this.#ownState) this.#passingAsserts = this.checkCounts(this.#ownState);
+    if (this.#countsAlone && this.#ownState) this.#passingAsserts = this.checkCounts(this.#ownState);
   }
 
   /** Does what Jest does with the counts of `expect` at the end of a test, and gives the number that passed. */

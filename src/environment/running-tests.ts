@@ -15,6 +15,7 @@ import type { RetryRule } from '../planning/running-marks';
 import { ErrorRoutes } from './error-routes';
 import { isManaged, JestAttempt, type RunContext } from './jest-attempt';
 import { replay } from './replay';
+import { isWatched } from './test-body';
 import type { Block, Entry, Tree } from './tree';
 import { entriesOf, type WaitingTests } from './waiting-tests';
 
@@ -27,6 +28,15 @@ export interface TestsContext extends RunContext {
 }
 
 const timeoutAsError = (thrown: unknown): unknown => (isTimeout(thrown) ? new Error(thrown) : thrown);
+
+function mayAddMark(of: Case): boolean {
+  const { test, graph } = of;
+  const ofFixtures = graph.steps.flatMap((step) =>
+    step.kind === 'fixture' ? step.definition.dependencies : [],
+  );
+  const asked = [...test.dependencies, ...test.hookDependencies, ...ofFixtures];
+  return asked.some(({ name }) => name === 'request') || isWatched(of);
+}
 
 /** The attempts of a file's tests: which are running, and whether another follows. */
 export class RunningTests {
@@ -95,7 +105,8 @@ export class RunningTests {
   #isKeptApart({ concurrent }: Entry): boolean {
     if (!concurrent) return false;
     return (this.#mayDropErrors ??= [...this.tree.cases].some(
-      ([entry, of]) => of.runs && (of.marks.xfails.length > 0 || this.#seriesFor(entry, of) !== undefined),
+      ([entry, of]) =>
+        of.runs && (of.marks.xfails.length > 0 || mayAddMark(of) || !!this.#seriesFor(entry, of)),
     ));
   }
 
