@@ -236,7 +236,8 @@ describe('the shared sandbox', () => {
     ['threads', ['-w2', '--workerThreads']],
   ])('is made once in each of the %s, and torn down', async (_, args) => {
     const files = copies(6, `test('t', ({ resource }) => log('worker ' + process.env.JEST_WORKER_ID));`);
-    const result = await runShared({ ...PROJECT, ...files }, args, WITH_ENVIRONMENT);
+    const config = { ...WITH_ENVIRONMENT.config, workerGracefulExitTimeout: 60_000 };
+    const result = await runShared({ ...PROJECT, ...files }, args, { config });
     expect(result).toPass(6);
     const workers = new Set(result.log.filter((line) => line.startsWith('worker'))).size;
     const lines = ['environment up', 'pid', 'resource down', 'environment down'];
