@@ -39,6 +39,12 @@ describe('an environment', () =>
         ['b'],
       ),
 
+      'can choose tests by a pattern of its own': logs(
+        under('selects', `${UP_DOWN} test('a', ({ x }) => {}); test('chosen', () => note('chosen'));`),
+        { a: 'skipped', chosen: 'passed' },
+        ['chosen'],
+      ),
+
       'can skip a test after it has awaited something': logs(
         under('skips-later', `${UP_DOWN} test('a #skip', ({ x }) => {}); test('b', ({ x }) => {});`),
         { 'a #skip': 'skipped', b: 'passed' },
@@ -104,6 +110,7 @@ describe('an environment', () =>
         'skips.js': handling(`if (name !== 'test_start') return;
           if (test.name.includes('#skip')) test.mode = 'skip';
           if (test.name.includes('#run')) test.mode = undefined;`),
+        'selects.js': handling(`if (name === 'setup') state.testNamePattern = /chosen/;`),
         'skips-later.js': handling(
           `if (name === 'test_start' && test.name.includes('#skip')) return sleep(1).then(() => { test.mode = 'skip'; });`,
         ),
