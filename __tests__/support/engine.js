@@ -68,7 +68,7 @@ function createEngine() {
 
   async function runCase(each) {
     const { retry, repeat = 1 } = suite.rulesOf(each);
-    const series = new AttemptSeries(suite, each, retry, repeat, LIMIT);
+    const series = new AttemptSeries(suite, each, retry, repeat, LIMIT, (thrown) => thrown);
     let next = { isRetry: false };
     for (let number = 1; !next.final; number++)
       next = await perform(series.after(await attemptOnce(each, { number, retry: next.isRetry })));
