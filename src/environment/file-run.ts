@@ -132,7 +132,8 @@ export class FileRun {
     if (config.injectGlobals) this.#stopWatching = declaring.watch(environment.global, fronts);
     for (const name of JEST_FUNCTIONS) bridge.api[name] = declaring.route(name, globals[name]);
     bridge.exposeGlobals();
-    const tree = new Tree(state, this.suite.file, new DeclarationErrors(realm.Error.prototype));
+    const errors = new DeclarationErrors(realm.Error.prototype);
+    const tree = new Tree(state, this.suite.file, errors, this.setting.globalConfig.testNamePattern);
     this.#started = { state, tree, expectState: new ExpectState(globals.expect as { getState(): unknown }) };
   }
 

@@ -8,6 +8,7 @@ import type { Case, DeclaredTest } from '../planning/case';
 import { levelForTest } from '../planning/hook-fixtures';
 import { Level } from '../planning/level';
 import { placeOfBlock, placeOfCase, sortByPlace } from '../planning/order';
+import { toPattern } from '../planning/selection';
 import { extensionAt } from '../runtime/extended-test';
 import { Bodies } from './bodies';
 import type { DeclarationErrors } from './declaration-error';
@@ -35,6 +36,8 @@ export class Tree {
     private readonly state: Circus.State,
     file: Level,
     private readonly errors: DeclarationErrors,
+    /** Jest's `-t`. An environment may put a pattern of its own in Jest's state. */
+    private readonly namePattern: string | undefined,
   ) {
     this.#levels.set(state.rootDescribeBlock, file);
   }
@@ -129,6 +132,7 @@ export class Tree {
     // `-t` may also hold marks, or a name pasted as it was printed.
     if (
       testNamePattern &&
+      testNamePattern.source === toPattern(this.namePattern ?? '')?.source &&
       expanded.flat().some(({ selected, name }) => selected && !testNamePattern.test(name))
     )
       this.state.testNamePattern = null;
