@@ -39,6 +39,16 @@ describe('two projects, of which one is plain Jest', () => {
     ]);
   });
 
+  test('Ctrl+C in the plain one does not leave the report of an earlier run', async () => {
+    const files = {
+      ...FILES,
+      'b.spec.js': `test('stops', async () => { process.kill(process.pid, 'SIGINT'); await sleep(30000); }, 60000);`,
+      'r.json': 'earlier',
+    };
+    const config = { projects, reporters: [[REPORTER, { json: 'r.json' }]] };
+    expect((await runIn(scratch(), files, ['-i'], { cli: false, config })).read().complete).toBe(false);
+  });
+
   test('the flags name the project that they cannot reach', async () => {
     const { stderr } = await runIn(scratch(), FILES, ['-i', '--json-report', 'r.json'], {
       config: { projects },

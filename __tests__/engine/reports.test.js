@@ -4,6 +4,7 @@ const fc = require('fast-check');
 const { mergeReports } = require('../../dist/reports/merge');
 const { readReport } = require('../../dist/reports/stored');
 const { checkTargets, writeWhole } = require('../../dist/reports/targets');
+const { runEvents } = require('../../dist/runner/run-events');
 const { printable } = require('../../dist/reports/text');
 const { isWatched } = require('../../dist/reports/watched');
 const { writeReports } = require('../../dist/reports/write');
@@ -170,6 +171,16 @@ test.each([
   [{}, 'Name a report to write'],
 ])('the reporter refuses the options %j', (options, message) => {
   expect(() => new Reporter({ rootDir: folder }, options)).toThrow(message);
+});
+
+test("a run that bails under another runner, after the preset's has ended, is not complete", () => {
+  const reporter = new Reporter({ rootDir: folder, bail: 1 }, { json: 'bailed.json' });
+  reporter.onRunStart();
+  runEvents.publish({ type: 'begin', globalConfig: {} });
+  runEvents.publish({ type: 'done', isComplete: true, stopped: false, errors: [] });
+  reporter.onTestFileStart();
+  reporter.onRunComplete([], { numTotalTestSuites: 3, numFailedTests: 1, testResults: [{}, {}] });
+  expect(JSON.parse(fs.readFileSync(path.join(folder, 'bailed.json'), 'utf8')).complete).toBe(false);
 });
 
 describe('in watch mode', () => {

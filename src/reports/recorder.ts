@@ -128,14 +128,10 @@ export class Recorder {
     });
   }
 
-  /** Writes the reports, the first time that it is called, and returns what went wrong. */
-  write(isComplete = this.#isComplete): string[] {
-    if (this.#isWritten) return [];
-    this.#isWritten = true;
-    process.off('exit', this.#onExit);
+  #report(isComplete: boolean): Report {
     const { shard } = this.run;
     const files = this.#files.sort((a, b) => (a.path < b.path ? -1 : Number(a.path > b.path)));
-    const report: Report = {
+    return {
       version: 1,
       startedAt: new Date(this.#startedAt).toISOString(),
       duration: Date.now() - this.#startedAt,
@@ -146,6 +142,24 @@ export class Recorder {
       files,
       lanes: this.#lanes.list(),
     };
+  }
+
+  get #isWatching(): boolean {
+    const { watch, watchAll } = this.run as Partial<GlobalConfig>;
+    return Boolean(watch || watchAll);
+  }
+
+  /** Writes what there is as a run that was cut short. Whatever goes wrong is met again by `write`. */
+  writeSoFar(): void {
+    if (!this.#isWritten && !this.#isWatching) writeReports(this.#report(false), this.targets);
+  }
+
+  /** Writes the reports, the first time that it is called, and returns what went wrong. */
+  write(isComplete = this.#isComplete): string[] {
+    if (this.#isWritten) return [];
+    this.#isWritten = true;
+    process.off('exit', this.#onExit);
+    const report = this.#report(isComplete);
     const watched = this.targets.filter(({ file }) => isWatched(file, this.run, this.#projects));
     for (const { file } of watched)
       printNow(
@@ -153,8 +167,7 @@ export class Recorder {
       );
     const targets = this.targets.filter((target) => !watched.includes(target));
     const errors = writeReports(report, targets);
-    const { watch, watchAll } = this.run as Partial<GlobalConfig>;
-    if (isComplete && report.totals.failed + report.errors.length === 0 && !watch && !watchAll)
+    if (isComplete && report.totals.failed + report.errors.length === 0 && !this.#isWatching)
       Recorder.#waits.push(onFailedExit((code) => rewriteAsFailed(report, targets, code, errors)));
     return errors;
   }

@@ -12,11 +12,13 @@ const NAME = 'fixture-preset/reporter';
 interface RunConfig {
   readonly rootDir: string;
   readonly shard?: Shard | undefined;
+  readonly bail?: number;
 }
 
 /** The part of Jest's results that is read here. */
 interface Totals {
   readonly numTotalTestSuites: number;
+  readonly numFailedTests: number;
   readonly testResults: readonly unknown[];
   readonly wasInterrupted: boolean;
 }
@@ -51,6 +53,8 @@ export class Reporter {
   #recorder: Recorder | undefined;
   #stopListening: (() => void) | undefined;
   #isComplete: boolean | undefined;
+  /** Whose files are running. Jest calls the runners of its projects in turn. */
+  #runner: 'own' | 'other' | undefined;
   readonly #errors: string[] = [];
 
   constructor(globalConfig: RunConfig, options: Readonly<Record<string, unknown>> = {}) {
@@ -63,12 +67,22 @@ export class Reporter {
     if (this.#targets.length === 0 || Reflect.get(this.#run, 'collectTests')) return;
     const recorder = (this.#recorder = new Recorder(this.#targets, this.#run));
     this.#stopListening = onRunEvent((event) => {
-      recorder.handle(event);
+      // Other runners may follow, so the run is not complete yet.
+      recorder.handle(event.type === 'done' ? { ...event, isComplete: false } : event);
+      if (event.type === 'begin') this.#runner = 'own';
       if (event.type === 'result') this.#heard.add(keyOf(event.file));
       if (event.type !== 'done') return;
+      this.#runner = undefined;
       this.#isComplete = event.isComplete;
       if (event.stopped) this.#write(false);
     });
+  }
+
+  /** Under another runner a signal ends Jest at once, and the report of an earlier run must not stand for this one. */
+  onTestFileStart(): void {
+    if (this.#runner) return;
+    this.#runner = 'other';
+    this.#recorder?.writeSoFar();
   }
 
   onTestFileResult(file: object, result: object): void {
@@ -76,9 +90,12 @@ export class Reporter {
       this.#recorder?.add(file as ProjectFile, result as JestResult);
   }
 
-  onRunComplete(_contexts: unknown, { numTotalTestSuites, testResults, wasInterrupted }: Totals): void {
+  onRunComplete(_contexts: unknown, totals: Totals): void {
+    const { numTotalTestSuites, numFailedTests, testResults, wasInterrupted } = totals;
+    const hasAll = testResults.length >= numTotalTestSuites;
+    const isBailed = !hasAll && this.#runner === 'other' && numFailedTests >= (this.#run.bail || Infinity);
     // Jest's total includes the files that `--last-failed` leaves out, so the runner knows better where there is one.
-    this.#write(!wasInterrupted && (this.#isComplete ?? testResults.length >= numTotalTestSuites));
+    this.#write(!wasInterrupted && !isBailed && (this.#isComplete ?? hasAll));
   }
 
   getLastError(): Error | undefined {
