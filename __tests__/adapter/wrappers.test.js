@@ -49,6 +49,10 @@ describeScenarios(
       `api().test.extend('y', () => 2)('t', ({ y }) => note([y, zone()]));`,
       ['2,test'],
     ),
+    'so does one of the global it, extended': sees(
+      `it.extend('y', () => 2)('t', ({ y }) => note([y, zone()]));`,
+      ['2,test'],
+    ),
     'so do hooks': sees(
       `fixture('wide', { scope: 'module' }, () => 2);
       beforeAll(({ wide }) => note([wide, zone()]));

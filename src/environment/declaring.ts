@@ -1,6 +1,7 @@
 import type { Mark } from '../definitions/mark';
 import { isRecording, repeatable } from '../definitions/repeatable';
 import { readSignature, type UserFunction } from '../definitions/signature';
+import { shareExtendMembers } from '../runtime/extended-test';
 import { checkTable, describeIgnored, type Kind, placeOfBody, takeMarks } from './declared-arguments';
 import { WrappedBody } from './wrapped-body';
 import { bodyInZone } from './zone';
@@ -82,8 +83,10 @@ export class Declaring {
     this.#replaced.clear();
     const stops = Array.from(KINDS, ([name, kind]) => {
       const get = (): unknown => (this.#replaced.has(name) ? this.#replaced.get(name) : fronts[name]);
-      const set = (value: unknown): void =>
-        void repeatable(() => this.#replaced.set(name, this.#front(value, kind)));
+      const set = (value: unknown): void => {
+        if (fronts[name] === fronts.test) shareExtendMembers(fronts.test as object, value);
+        repeatable(() => this.#replaced.set(name, this.#front(value, kind)));
+      };
       define(name, { get, set });
       return (): void => {
         if (Reflect.getOwnPropertyDescriptor(global, name)?.get === get)

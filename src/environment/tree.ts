@@ -5,7 +5,7 @@ import type { Mark } from '../definitions/mark';
 import { dependenciesOf, type Signature } from '../definitions/signature';
 import { Site } from '../definitions/site';
 import type { Case, DeclaredTest } from '../planning/case';
-import { levelForTest } from '../planning/hook-fixtures';
+import { levelWithHooks } from '../planning/hook-fixtures';
 import { Level } from '../planning/level';
 import { placeOfBlock, placeOfCase, sortByPlace } from '../planning/order';
 import { toPattern } from '../planning/selection';
@@ -97,7 +97,7 @@ export class Tree {
           entry,
           signature,
           title,
-          level: levelForTest(level, extension, dependencies, ofHooks),
+          level: levelWithHooks(level, extension, ofHooks),
           marks,
           timeout,
           dependencies,

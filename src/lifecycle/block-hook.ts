@@ -35,6 +35,21 @@ export function* leaseForHook(
   const graph = suite.planner.needs.graph(level, dependencies, undefined, marks);
   const subject = `the ${type} hook`;
   if (graph.problem) throw graph.problem(subject, site);
+  const parameters = suite.planner.parametersOf(marks);
+  const defaulted = [
+    dependencies,
+    ...graph.steps.map((step) => (step.kind === 'fixture' ? step.definition.dependencies : [])),
+  ]
+    .flat()
+    .find(({ name }) => parameters.includes(name) && !graph.names.includes(name));
+  if (defaulted) {
+    throw new UsageError(
+      `${type} (${String(site)}) serves all cases of its block, so it and its fixtures cannot have the parameter ` +
+        `"${defaulted.name}", and its default is not what the tests get. Use ${type.replace('All', 'Each')}, or a ` +
+        'fixture with the scope "describe".',
+      site,
+    );
+  }
   const narrow = graph.steps.find(
     (step): step is FixtureStep => step.kind === 'fixture' && !outlivesTests(step, level),
   );

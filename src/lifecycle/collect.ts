@@ -2,6 +2,7 @@ import { type Mark, toMarks } from '../definitions/mark';
 import type { Work } from '../definitions/work';
 import { Case, type DeclaredTest } from '../planning/case';
 import { definitionProblem } from '../planning/graph';
+import { idleOverrides } from '../planning/idle-overrides';
 import type { Level } from '../planning/level';
 import type { Draft } from '../planning/planner';
 import { callHook } from './call-hook';
@@ -76,6 +77,8 @@ export function* collect(suite: Suite, tests: readonly DeclaredTest[]): Work<Cas
   suite.results.cases = cases;
   yield* callCollectHooks(suite, cases);
   reportUnusedProblems(suite, cases);
-  for (const text of suite.registry.rules.warnings) suite.host.note({ kind: 'warning', text });
+  const { rules, homes } = suite.registry;
+  for (const text of [...rules.warnings, ...idleOverrides(homes, cases)])
+    suite.host.note({ kind: 'warning', text });
   return expanded;
 }

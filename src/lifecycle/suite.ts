@@ -129,11 +129,11 @@ export class Suite implements InstanceStore {
   }
 
   /** Ends a block's scope. It opens again if the block is run again. */
-  *leave(level: Level): Work {
+  *leave(level: Level, isFinal = false): Work {
     const scope = this.#scopes.get(level);
     if (!scope) return;
     this.#closing.add(level);
-    yield* scope.close();
+    yield* isFinal ? scope.close() : scope.closeIdle();
     this.#closing.delete(level);
   }
 
@@ -149,7 +149,7 @@ export class Suite implements InstanceStore {
     this.#open.clear();
     yield* this.surroundings.lateWork.settle();
     const deepestFirst = [...this.#scopes.keys()].sort((a, b) => b.lineage.length - a.lineage.length);
-    for (const level of deepestFirst) yield* this.leave(level);
+    for (const level of deepestFirst) yield* this.leave(level, true);
     yield* this.surroundings.lateWork.settle();
   }
 
