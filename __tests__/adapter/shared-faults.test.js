@@ -1,4 +1,4 @@
-const { copies, expectNothingLeft } = require('../support/processes');
+const { PATIENT, copies, expectNothingLeft } = require('../support/processes');
 const { run } = require('../support/project');
 
 const SCOPES = ['test', 'describe', 'module', 'worker', 'session'];
@@ -62,6 +62,7 @@ test('a signal that reaches the workers too, as Ctrl+C does, tears down every sc
   const result = await run(
     { 'conftest.js': CONFTEST, 'a.test.js': afterOther(killAll), 'b.test.js': HANGS },
     ['-w2'],
+    { config: PATIENT },
   );
   expect(result.signal).toBe('SIGINT');
   expectAllTornDown(result);
@@ -171,6 +172,7 @@ test('after a crashed worker, session fixtures are torn down and the loss is tol
       'b.test.js': inBlock(''),
     },
     ['-w2'],
+    { config: PATIENT },
   );
   expect([result.exitCode, result.log.at(-1)]).toEqual([1, 'down session']);
   expect(result.stderr).toContain('A worker ended before its worker fixtures were torn down');
@@ -189,6 +191,7 @@ test('a session set-up that throws or hangs is tried once, and fails only the te
       ...copies(3, `test('a', ({ throws }) => {}); test('b', ({ hangs }) => {}); test('c', () => {});`),
     },
     ['-w2'],
+    { config: PATIENT },
   );
   expect([result.passed, result.failed, result.log.length]).toEqual([3, 6, 2]);
   expect(result.errorsOf('a')).toMatch(

@@ -1,7 +1,7 @@
 const { spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const { writeProject } = require('../../dist/testing/project-folder');
-const { copies, expectNothingLeft } = require('../support/processes');
+const { PATIENT, copies, expectNothingLeft } = require('../support/processes');
 const { run, scratch, settings } = require('../support/project');
 const { describeScenarios, gives } = require('../support/scenarios');
 
@@ -32,7 +32,7 @@ test.each([
   'with %s, session is made once, worker once for each, and workers go down first',
   async (_, args, config, workers) => {
     const result = await run({ 'conftest.js': CONFTEST, ...copies(6, TEST) }, args, {
-      config: { ...config, workerGracefulExitTimeout: 60_000 },
+      config: { ...config, ...PATIENT },
     });
     const { log } = result;
     expect(result).toPass(6);
@@ -72,7 +72,11 @@ test('projects share a session unless they load code differently, beside their o
 
 test('nothing starts if no selected test needs it', async () => {
   const listing = `test('other', () => log(require('fs').readdirSync(process.env.TMPDIR).length));`;
-  const result = await run({ 'conftest.js': CONFTEST, ...copies(2, TEST + listing) }, ['-w2', '-t', 'other']);
+  const result = await run(
+    { 'conftest.js': CONFTEST, ...copies(2, TEST + listing) },
+    ['-w2', '-t', 'other'],
+    { config: PATIENT },
+  );
   expect(result.log).toEqual(['0', '0']);
 });
 

@@ -25,4 +25,7 @@ async function expectNothingLeft({ log, temp, output }) {
 const copies = (amount, source) =>
   Object.fromEntries(Array.from({ length: amount }, (_, at) => [`f${at}.test.js`, source]));
 
-module.exports = { copies, expectNothingLeft };
+/** Settings for a run with workers: on a busy machine, Jest's half second is too short for one to exit. */
+const PATIENT = { workerGracefulExitTimeout: 60_000 };
+
+module.exports = { PATIENT, copies, expectNothingLeft };

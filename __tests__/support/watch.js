@@ -3,6 +3,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { setTimeout: sleep } = require('node:timers/promises');
 const { writeProject } = require('../../dist/testing/project-folder');
+const { PATIENT } = require('./processes');
 const { scratch } = require('./project');
 
 const SUPPORT = {
@@ -13,7 +14,13 @@ const SUPPORT = {
     apply(hooks) { hooks.onTestRunComplete(({ numFailedTestSuites }) => require('./log')('end ' + numFailedTestSuites)); }
   };`,
   'package.json': JSON.stringify({
-    jest: { preset: 'fixture-preset', transform: {}, testTimeout: 60_000, watchPlugins: ['./plugin.js'] },
+    jest: {
+      preset: 'fixture-preset',
+      transform: {},
+      testTimeout: 60_000,
+      ...PATIENT,
+      watchPlugins: ['./plugin.js'],
+    },
   }),
 };
 

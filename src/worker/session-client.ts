@@ -204,7 +204,7 @@ export class SessionClient {
               `${label}() runs in another process, and cannot be sent its arguments: ${sent.message}. ${USE_WORKER}`,
               site,
             );
-          this.willCall();
+          if (!this.#isClosed) this.willCall();
           const call = this.#channel.call('invoke', { instance, member, args: sent }).then(
             (reply) =>
               'error' in reply
