@@ -19,6 +19,22 @@ module.exports = {
     { 't [1]': 'passed' },
     ({ stderr }) => expect(stderr).toMatch(/The ids function of .* returned an object/),
   ),
+  'an indirect parameter that its fixture cannot read gets a warning': passes(
+    2,
+    `fixture('deaf', () => 1);
+    fixture('hearing', ({ request }) => request.param);
+    fixture('hearing', ({ hearing }) => hearing);
+    for (const name of ['deaf', 'hearing'])
+      test(name, [mark.usefixtures(name), mark.parametrize(name, [2], { indirect: true })], () => {});`,
+    ({ stderr }) =>
+      expect(stderr.match(/"(deaf|hearing)"(?=.* cannot read its indirect)/g)).toEqual(['"deaf"']),
+  ),
+  'a value that looks like a pair with options gets a warning': passes(
+    1,
+    `test.extend({ pair: ['x', { scope: 'worker' }], records: [{}, { scope: 'all' }] })('t', ({ pair, records }) =>
+      expect(pair).toHaveLength(2));`,
+    ({ stderr }) => expect(stderr.match(/"\w+"(?=.* is the whole pair)/g)).toEqual(['"pair"']),
+  ),
   'an ids function that gives the value back leaves the default id': gives(
     rows('[{}]', '{ ids: (n) => n }'),
     {

@@ -2,7 +2,7 @@
 //   entry = fn | [fn, options] | [value, { option: true }] | value
 //   fn    = async ({ ...fixtures }, use, info) => { await use(value) }
 import { entryInfo, type EntryRequest, optionalIfInTestContext, withTestContext } from './entry-info';
-import { createDefinition, type Definition, definitionOf } from './fixture';
+import { createDefinition, type Definition, definitionOf, SCOPES } from './fixture';
 import { unknownKey } from './nearest';
 import { isPlainObject } from './plain-data';
 import type { UserFunction } from './signature';
@@ -24,6 +24,17 @@ function split(entry: unknown): [made: unknown, options: Options | undefined] {
   const [first, second] = entry as unknown[];
   const isTuple = isPlainObject(second) && (typeof first === 'function' || second.option === true);
   return isTuple ? [first, second] : [entry, undefined];
+}
+
+/** Whether a value has the form of `[value, options]`, as Playwright and Vitest would read it. */
+function looksLikeTuple(value: unknown): boolean {
+  const options: unknown = Array.isArray(value) && value.length === 2 && value[1];
+  if (!isPlainObject(options)) return false;
+  const { scope, auto, injected } = options;
+  return (
+    Object.keys(options).every((key) => key === 'injected' || OPTIONS.includes(key)) &&
+    (auto === true || injected === true || [...SCOPES, 'file'].includes(scope as string))
+  );
 }
 
 /** As in Playwright, an override with no options of its own has those of the fixture it overrides. */
@@ -113,6 +124,12 @@ export function entryDefinition(
   if (cause) {
     const problem = new UsageError(`Fixture "${name}" (${String(site)}) is not valid. ${cause}`, site);
     definition = { ...definition, problem };
+  }
+  if (!own && looksLikeTuple(entry)) {
+    const warning =
+      `The value of fixture "${name}" (${String(site)}) is the whole pair, though its second part looks like ` +
+      'options. Write [value, { option: true }], or the value alone.';
+    definition = { ...definition, warning };
   }
   optionsOfEntries.set(definition, given);
   optionDefaults.set(definition, own?.option ? made : fallback);

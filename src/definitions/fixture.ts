@@ -54,6 +54,8 @@ export interface Definition {
   readonly site: Site;
   /** A faulty definition fails the tests that need it, not the file that holds it. */
   readonly problem: UsageError | undefined;
+  /** Said when a test needs it, if it is valid but may not be what was meant. */
+  readonly warning?: string;
 }
 
 type Options = Readonly<Record<string, unknown>>;

@@ -128,6 +128,21 @@ export class Graph {
     return this.names.flatMap((name) => this.chainOf(name).filter(varies)[0] ?? []);
   }
 
+  /** What is valid, but does not do what it seems to. */
+  get warnings(): string[] {
+    const fixtures = this.steps.filter((step) => step.kind === 'fixture');
+    const readsParam = ({ definition }: FixtureStep): boolean => !definition.fn || namesRequest(definition);
+    const unread = this.shape.indirect.flatMap((name) => {
+      const chain = fixtures.filter((step) => step.name === name);
+      const closest = chain.at(-1);
+      return closest && !chain.some(readsParam)
+        ? `Fixture ${describe(closest)} does not ask for request, so it cannot read its indirect parameter. ` +
+            'Read request.param in it, or remove indirect to replace its value.'
+        : [];
+    });
+    return [...unread, ...fixtures.flatMap(({ definition }) => definition.warning ?? [])];
+  }
+
   /** The steps of a name, closest first. */
   chainOf(name: string): readonly Step[] {
     return this.#resolved.get(name) ?? [];

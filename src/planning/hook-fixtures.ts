@@ -48,13 +48,6 @@ export function levelWithHooks(
   return block.extendedBy(new Extension([...lent, ...(extension?.definitions ?? [])], [...lent]));
 }
 
-export const levelForTest = (
-  block: Level,
-  extension: Extension | undefined,
-  _: unknown,
-  hooks: readonly HookDependency[],
-): Level => levelWithHooks(block, extension, hooks);
-
 /**
  * Throws if a fixture that is lent for one hook would reach the test, or another hook, which means something else
  * by its name. `dependencies` are all of the test's, and `graphOf` resolves some of them.

@@ -243,6 +243,7 @@ export class Planner implements ExpansionHost {
   #axesOfGraph(graph: Graph): readonly Axis[] {
     let axes = this.#graphAxes.get(graph);
     if (!axes) {
+      for (const text of graph.warnings) this.host.rules.warnings.add(text);
       const own = graph.parametrized.filter(
         ({ name, definition }) => !graph.shape.indirect.includes(name) && !definition.problem,
       );
