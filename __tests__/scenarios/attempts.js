@@ -137,7 +137,7 @@ module.exports = {
   '`on` need not accept the time-out that follows an error in a callback': gives(
     `test('t', mark.retry(1, { on: /busy/ }), ({ request }, done) => {
       if (request.node.attempt > 1) done();
-      else setImmediate(() => { throw new Error('busy'); });
+      else process.nextTick(() => { throw new Error('busy'); });
     }, 50);`,
     { t: 'passed' },
   ),
