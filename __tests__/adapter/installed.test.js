@@ -5,6 +5,7 @@ const os = require('node:os');
 const path = require('node:path');
 const { describePortable } = require('../support/portable');
 const { run, scratch } = require('../support/project');
+const { describeRun } = require('../support/scenarios');
 
 const ROOT = path.resolve(__dirname, '../..');
 const INSTALL_LIMIT = 600_000;
@@ -141,6 +142,11 @@ describe.each([OLDEST, 'npm jest@30.0 typescript@6', 'npm jest@30 typescript@7',
   });
 
   describePortable(runThere);
+
+  if (name !== NEWEST)
+    describe.each(['error-table', 'error-owners', 'attempts'])('%s', (table) =>
+      describeRun(runThere, require(`../scenarios/${table}`), { isolate: true }),
+    );
 });
 
 test.each([

@@ -1,13 +1,5 @@
 // Every sort of fault, in every phase of a fixture that lives within a file.
-const FAULTS = {
-  'a thrown error': `throw new Error(word);`,
-  'an aggregate': `throw new AggregateError([new Error(word), new Error('second')], 'several');`,
-  'an error with a cause': `throw new Error('outer', { cause: new Error(word) });`,
-  'an uncaught error': `await new Promise((resolve) => setImmediate(() => { resolve(); throw new Error(word); }));`,
-  'an unhandled rejection': `Promise.reject(new Error(word));`,
-  'a time-out': `await new Promise((resolve) => request.signal.addEventListener('abort', resolve));`,
-};
-const IN_LIFE = ['an uncaught error', 'an unhandled rejection'];
+const { FAULTS, IN_LIFE } = require('./faults');
 
 function sourceOf(scope, phase, sort) {
   const fault = FAULTS[sort];

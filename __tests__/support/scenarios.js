@@ -57,4 +57,4 @@ const gives = (source, outcomes, check = () => {}) => [
   },
 ];
 
-module.exports = { describeScenarios, gives };
+module.exports = { describeRun, describeScenarios, gives };
