@@ -158,7 +158,7 @@ describe('a mistake fails its own test, with the cause and the line', () => {
   test.each(Object.keys(MISTAKES).map((name, at) => [name, at + 1]))('%s', (name, line) => {
     const errors = result.errorsOf(name);
     expect(errors).toMatch(MISTAKES[name][1]);
-    expect(/\n\s+at .*?([^/]+:\d+):\d+/.exec(errors)[1]).toBe(`a.test.js:${line}`);
+    expect(/\n\s+at .*?([^/\n]+:\d+):\d+/.exec(errors)[1]).toBe(`a.test.js:${line}`);
   });
 
   test('and no other', () => {
