@@ -346,6 +346,18 @@ test('a finished file leaves no AsyncLocalStorage enabled', async () => {
   expect(log).toEqual([log[0], log[0], log[0]]);
 });
 
+test('a collection as a file loads frees the sandboxes of earlier files', async () => {
+  const source = `require('os').settle();
+    gc();
+    log(require('v8').getHeapStatistics().number_of_native_contexts);
+    test('t', () => {});`;
+  const preload = `require('v8').setFlagsFromString('--allow-natives-syntax');
+    require('os').settle = new Function('%FinalizeOptimization()');`;
+  const result = await runInOrder(copies(6, source), { preload, nodeOptions: '--expose-gc' });
+  expect(result).toPass(6);
+  expect(Number(result.log.at(-1))).toBeLessThan(6);
+});
+
 describe('compiled code on disk', () => {
   const folder = scratch();
   const cache = scratch();
