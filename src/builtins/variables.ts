@@ -16,6 +16,8 @@ interface WidePatch {
 const layers = new Layers<Value>();
 const widePatches = new Set<WidePatch>();
 const processes = new Set<WeakRef<NodeJS.Process>>();
+/** Not by `deref`, which keeps its target from a collection that is under way, and so every finished sandbox. */
+const forgetter = new FinalizationRegistry((each: WeakRef<NodeJS.Process>) => processes.delete(each));
 let isCompilerShielded = false;
 
 const read = (env: Variables, name: string): Value => (Object.hasOwn(env, name) ? env[name] : undefined);
@@ -66,8 +68,9 @@ export function patchVariable(sandbox: Sandbox, name: string, value: Value, isWi
 
 /** A new sandbox has copied the patches of the moment, and would keep them beyond their end. */
 export function adoptVariables({ global }: Sandbox): void {
-  for (const each of processes) if (!each.deref()) processes.delete(each);
-  processes.add(new WeakRef(global.process));
+  const reference = new WeakRef(global.process);
+  processes.add(reference);
+  forgetter.register(global.process, reference);
   const { env } = global.process;
   for (const [name, value] of originals())
     if (read(env, name) === read(process.env, name)) write(env, name, value);
