@@ -184,7 +184,7 @@ export class WorkerState {
     const shared = (this.#shared ??= new (require('./shared-fixtures') as typeof Sharing).SharedFixtures(
       link,
       this.outbox,
-      () => this.#strays ?? this.#outside.runInAsyncScope(() => this.#watchStrays()),
+      this.#willCallSession,
     ));
     return yield* wait(this.#apart(() => perform(shared.obtain(spec, address, projectId, findHome))));
   }
@@ -203,6 +203,10 @@ export class WorkerState {
     this.#locks ??= new (require('./lock-client') as typeof Locking).LockClient(this.#link);
     return this.#locks.lock(locks);
   }
+
+  // Made inside `share`, it would hold on to the first file's sandbox.
+  readonly #willCallSession = (): void =>
+    void (this.#strays ?? this.#outside.runInAsyncScope(() => this.#watchStrays()));
 
   #hold(link: Linking.RunnerLink): void {
     if (!this.#isHolding) link.call('holding', undefined).catch(() => undefined);
