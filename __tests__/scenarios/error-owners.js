@@ -124,6 +124,14 @@ module.exports = {
     { t: 'skipped' },
   ),
 
+  "xfail does not excuse a beforeAll's error": gives(
+    `beforeAll(() => { throw new Error('no database'); });
+    test('serial', mark.xfail, () => { throw new Error('known'); });
+    test.concurrent('concurrent', mark.xfail, async () => { throw new Error('known'); });`,
+    { serial: 'failed', concurrent: 'failed' },
+    ({ errorsOf }) => expect(errorsOf('serial')).toContain('no database'),
+  ),
+
   "xfail does not excuse a beforeAll's snapshot mismatch": gives(
     `beforeAll(() => expect(1).toMatchInlineSnapshot('2'));
     test('t', mark.xfail, () => { note('body'); throw new Error('known'); });`,

@@ -16,6 +16,9 @@ import { entriesOf, WaitingTests } from './waiting-tests';
 
 type HookEnd = Extract<Circus.Event, { name: 'hook_success' | 'hook_failure' }>;
 
+const earlyEndOf = ({ errors }: Entry): EarlyEnd | undefined =>
+  (errors as unknown[]).flat().find((each) => each instanceof EarlyEnd);
+
 /**
  * Follows Jest's events while a file runs. Hooks would be simpler, but they are slow, and Jest runs none
  * around concurrent tests.
@@ -123,7 +126,7 @@ export class TestEvents {
       const of = this.tree.caseOf(entry);
       if (!of?.runs || entry.mode === 'skip') continue;
       // An outer `beforeAll` has called `skip()`.
-      const error = (entry.errors as unknown[]).flat().find((each) => each instanceof EarlyEnd);
+      const error = earlyEndOf(entry);
       if (error) this.context.suite.earlyEnds.set(of, { error });
       yield of;
     }
@@ -132,7 +135,8 @@ export class TestEvents {
   *#afterBody(entry: Entry, failure: { error?: unknown } | undefined, tests: RunningTests): Work {
     const run = tests.attemptOf(entry);
     if (!run) return;
-    if (tests.isAhead(entry)) return run.absorb('excusable');
+    // What such a test has without a failure of its function is from a `beforeAll`.
+    if (tests.isAhead(entry)) return run.absorb((failure ?? earlyEndOf(entry)) ? 'excusable' : 'inexcusable');
     yield* run.endBody(failure);
     if (entry.concurrent || !this.#lastAfterEach(entry.parent)) yield* run.tearDown();
   }

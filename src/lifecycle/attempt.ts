@@ -175,10 +175,8 @@ export class Attempt implements Progress {
   *setUp(): Work {
     const { knownError, marks, graph } = this.of;
     if (knownError) return this.fail(knownError.error, 'inexcusable');
-    if (this.faults.length > 0) {
-      this.#xfail = marks.xfails.find(({ condition }) => condition === true);
-      return;
-    }
+    // A `beforeAll` has failed. That is not the test's own set-up, so no `xfail` applies.
+    if (this.faults.length > 0) return;
     try {
       const early = this.suite.earlyEnds.get(this.of);
       if (early?.error instanceof EarlyEnd) throw early.error;
