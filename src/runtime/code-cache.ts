@@ -22,7 +22,7 @@ const node = { createHash, serialize: v8.serialize, deserialize: v8.deserialize,
 const OWN_FOLDER = path.join(__dirname, '..', path.sep);
 const PACKAGE = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/;
 /** Code from the cache has lost the link through which Node serves its `import()`. */
-export const IMPORTS = /\bimport\s*\(/;
+export const IMPORTS = /\bimport\s*(?:\(|\/[/*])/;
 const DIGEST_LENGTH = 40;
 
 const digestOf = (data: string | Uint8Array): string => node.createHash('sha1').update(data).digest('hex');
