@@ -25,7 +25,7 @@ test('the entry points export what the manual names, and no more', () => {
       .join(' ');
   expect(['index', 'config', 'testing'].map(exportsOf)).toEqual([
     'afterAll afterEach beforeAll beforeEach contextManager describe expect fixture hook it mark option param skip test xfail',
-    'createPreset',
+    'createPreset withFixtures',
     'openFixture runProject',
   ]);
 });
