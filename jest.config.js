@@ -4,5 +4,7 @@ module.exports = {
   testMatch: ['**/*.test.js'],
   transform: {},
   testTimeout: 180_000,
-  maxWorkers: '100%',
+  testSequencer: '<rootDir>/__tests__/support/sequencer.js',
+  // Many tests spend their time waiting for another process.
+  maxWorkers: '150%',
 };
