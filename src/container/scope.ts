@@ -47,6 +47,8 @@ export interface Owner {
   enter?(instance: Instance, start: () => void): void;
 }
 
+const { timeOrigin } = performance;
+
 const nextAsyncId = (): number => new AsyncResource('fixture-preset').asyncId();
 
 export function alreadyDown(name: string, { site }: Definition, askedAt: Site = site): UsageError {
@@ -186,11 +188,11 @@ export class Scope implements InstanceScope {
       name,
       scope: definition.scope,
       id: row?.id,
-      uses: [...inputs.keys()],
+      uses: phase === 'setup' ? [...inputs.keys()] : [],
       place: String(definition.site),
       failed: failure !== undefined,
       instance,
-      startedAt: performance.timeOrigin + started,
+      startedAt: timeOrigin + started,
       milliseconds: performance.now() - started,
     });
   }
