@@ -6,10 +6,14 @@ const { scratch } = require('../support/project');
 /** A project, as a function that writes files and then describes the configuration of `src/a.js`. */
 function project() {
   const folder = scratch();
+  let writes = 0;
   return (files) => {
+    writes++;
     for (const [name, text] of Object.entries({ 'package.json': {}, ...files })) {
       fs.mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
       fs.writeFileSync(path.join(folder, name), typeof text === 'string' ? text : JSON.stringify(text));
+      // Jest, which loads the scripts here, takes two writes within a millisecond for one.
+      fs.utimesSync(path.join(folder, name), writes, writes);
     }
     jest.resetModules();
     return describeBabelConfig(folder, path.join(folder, 'src/a.js'), {});
