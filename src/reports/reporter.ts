@@ -5,7 +5,6 @@ import { printNow } from '../ipc/outbox';
 import { type JestResult, onRunEvent, type ProjectFile } from '../runner/run-events';
 import { Recorder } from './recorder';
 import { checkTargets, REPORT_KINDS, type ReportKind, type Shard, type Target } from './targets';
-import { loadWriters } from './write';
 
 const NAME = 'fixture-preset/reporter';
 
@@ -81,7 +80,6 @@ export class Reporter {
 
   /** Under another runner a signal ends Jest at once, and the report of an earlier run must not stand for this one. */
   onTestFileStart(): void {
-    if (this.#heard.size === 0) loadWriters(this.#targets);
     if (this.#runner) return;
     this.#runner = 'other';
     this.#recorder?.writeSoFar();

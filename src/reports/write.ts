@@ -16,11 +16,6 @@ function warnOfOtherShard(file: string, { shards }: Report): void {
     );
 }
 
-/** Called while files run, so that the XML library loads beside the workers, or in band from the code on disk. */
-export function loadWriters(targets: readonly Target[]): void {
-  if (targets.some(({ kind }) => kind === 'junit')) require('./junit');
-}
-
 /** Writes each report that can be written, and returns what went wrong with the others. */
 export function writeReports(report: Report, targets: readonly Target[]): string[] {
   let json: Buffer | undefined;

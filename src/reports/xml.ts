@@ -1,7 +1,6 @@
-// xmlbuilder2 writes every tag and escapes every value. But its tree costs as much as running a test does, so it is
+// xmldom writes every tag and escapes every value. But a tree costs as much as running a test does, so it is
 // asked for each form of tag once, and only for the values that need escaping.
-import { create } from 'xmlbuilder2';
-import type { XMLBuilder } from 'xmlbuilder2/lib/interfaces';
+import { DOMImplementation, XMLSerializer } from '@xmldom/xmldom';
 import { printable } from './text';
 
 /** Text that is known to be well-formed. */
@@ -11,21 +10,26 @@ const HOLE = '@';
 /** Printable ASCII, without the characters that mean something to XML. */
 const NEEDS_ESCAPING = /[^ !#-%'-;=?-~]/;
 
-const serialize = (node: XMLBuilder): string => node.end({ headless: true, wellFormed: true });
-const reference = (character: string): string =>
-  character === '&' ? '&amp;' : `&#${character.charCodeAt(0)};`;
+const document = new DOMImplementation().createDocument(null, '');
+const serializer = new XMLSerializer();
 
-// The library passes on whatever looks like an entity, so a user's "&lt;" would come back as "<". It also leaves
-// alone the white space that a parser would change.
-function attributeValue(value: string): string {
-  if (!NEEDS_ESCAPING.test(value)) return value;
-  const v = printable(value).replace(/[&\t\n\r]/g, reference);
-  return serialize(create().ele('e', { v })).slice('<e v="'.length, -'"/>'.length);
+function element(name: string, attributes: readonly string[], value: string, content?: string): string {
+  const node = document.createElement(name);
+  for (const key of attributes) node.setAttribute(key, value);
+  if (content) node.appendChild(document.createTextNode(content));
+  return serializer.serializeToString(node);
 }
 
+function attributeValue(value: string): string {
+  if (!NEEDS_ESCAPING.test(value)) return value;
+  return element('e', ['v'], printable(value)).slice('<e v="'.length, -'"/>'.length);
+}
+
+/** A parser would turn a bare carriage return into a line feed. */
 export function text(value: string): Xml {
-  const content = printable(value).replace(/[&\r]/g, reference);
-  return (content && serialize(create().ele('e').txt(content)).slice('<e>'.length, -'</e>'.length)) as Xml;
+  return serializer
+    .serializeToString(document.createTextNode(printable(value)))
+    .replaceAll('\r', '&#13;') as Xml;
 }
 
 export const join = (parts: readonly Xml[]): Xml => parts.join('') as Xml;
@@ -35,9 +39,8 @@ export function tag<const Names extends readonly string[]>(
   name: string,
   attributes: Names,
 ): (values: { readonly [At in keyof Names]: string }, content?: Xml) => Xml {
-  const open = (): XMLBuilder => create().ele(name, Object.fromEntries(attributes.map((key) => [key, HOLE])));
-  const empty = `${serialize(open())}\n`.split(HOLE);
-  const full = `${serialize(open().txt(HOLE))}\n`.split(HOLE);
+  const empty = `${element(name, attributes, HOLE)}\n`.split(HOLE);
+  const full = `${element(name, attributes, HOLE, HOLE)}\n`.split(HOLE);
   return (values, content) => {
     const parts = content ? full : empty;
     let xml = parts[0] as string;
@@ -47,5 +50,4 @@ export function tag<const Names extends readonly string[]>(
   };
 }
 
-export const toDocument = (root: Xml): string =>
-  `${create({ version: '1.0', encoding: 'UTF-8' }).end()}\n${root}`;
+export const toDocument = (root: Xml): string => `<?xml version="1.0" encoding="UTF-8"?>\n${root}`;
