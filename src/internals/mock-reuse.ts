@@ -1,4 +1,5 @@
 // Mock functions, spies and fake timers in a sandbox that outlives the file which made them.
+import { isMock } from '../builtins/spies';
 import { CannotShare } from './cannot-share';
 import type { Environment } from './jest-types';
 import { hasMethod } from './runtime-parts';
@@ -51,7 +52,6 @@ const copyOf = (config: MockConfig | undefined): MockConfig | undefined =>
     Object.entries(config).map(([key, value]) => [key, Array.isArray(value) ? value.slice() : value]),
   );
 
-const isMock = (value: unknown): boolean => typeof value === 'function' && '_isMockFunction' in value;
 const isFake = (value: unknown): boolean =>
   isMock(value) || (typeof value === 'function' && 'clock' in value);
 
