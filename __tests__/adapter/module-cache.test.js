@@ -358,6 +358,37 @@ test('a collection as a file loads frees the sandboxes of earlier files', async 
   expect(Number(result.log.at(-1))).toBeLessThan(6);
 });
 
+describe("V8's flags", () => {
+  const HEAP = '--initial-old-space-size=128';
+  const preload = `if (process.env.JEST_WORKER_ID) log('given ' + process.execArgv.filter((it) => !it.startsWith('--require')));`;
+  const source = `test('t', async () => {
+    const code = 'require("worker_threads").parentPort.postMessage(process.execArgv)';
+    const thread = new (require('worker_threads').Worker)(code, { eval: true, execArgv: process.execArgv });
+    log('seen ' + [...process.execArgv, ...(await require('events').once(thread, 'message'))[0]]);
+  });`;
+  const flagsWith = async (config) => {
+    const result = await runInOrder(copies(2, source), { preload, config, args: ['-w2'] });
+    expect(result).toPass(2);
+    const flags = (start) =>
+      result.log.filter((line) => line.startsWith(start)).flatMap((line) => line.match(/--[^,]+/g) ?? []);
+    return { given: [...new Set(flags('given'))], seen: flags('seen') };
+  };
+  const onNode20 = process.version.startsWith('v20.') ? test : test.skip;
+
+  onNode20('reach the workers, and not their tests', async () => {
+    expect(await flagsWith()).toEqual({ given: expect.arrayContaining([HEAP]), seen: [] });
+  });
+
+  onNode20('leave the heap alone under a memory limit', async () => {
+    const { given } = await flagsWith({ workerIdleMemoryLimit: '500MB' });
+    expect([given.length, given.includes(HEAP)]).toEqual([2, false]);
+  });
+
+  test.each([{ moduleCache: false }, { isolate: false }])('are not set with %j', async (own) => {
+    expect((await flagsWith(settings(own))).given).toEqual([]);
+  });
+});
+
 describe('compiled code on disk', () => {
   const folder = scratch();
   const cache = scratch();
@@ -390,6 +421,8 @@ describe('compiled code on disk', () => {
   beforeAll(async () => {
     runs.first = await runWith('old');
     runs.second = await runWith('old');
+    // V8 takes only code that was compiled under the same flags.
+    await runWith('old', ['-w2']);
     runs.inWorkers = await runWith('old', ['-w2']);
     runs.changed = await runWith('new');
     for (const name of fs.readdirSync(codeFolder)) {

@@ -8,6 +8,7 @@ import type { GlobalConfig } from '../internals/jest-types';
 import { type Announcement, JOIN_EVENT, newRun, type Project, type Run, RUN_KEY } from '../ipc/protocol';
 import { CASE_EVENTS, type Listener, listenInBand } from '../internals/case-events';
 import type { FileResult } from '../internals/jest-types';
+import { engineFlags } from './engine-flags';
 import { RunRecord } from './run-record';
 import { sharingSandboxes } from './sharing-runner';
 import { startQuickly } from '../worker/quick-start';
@@ -137,7 +138,8 @@ class Runner extends sharingSandboxes(BaseRunner) {
         ),
     };
     const projects = [...new Set(files.map(({ context }) => context.config))];
-    const endQuickStart = startQuickly(this.#globalConfig, projects, options.serial);
+    const flags = engineFlags(this.#globalConfig, projects);
+    const endQuickStart = startQuickly(this.#globalConfig, projects, options.serial, flags);
     try {
       await super.runTests(files, patient, options);
     } finally {

@@ -1,4 +1,4 @@
-// Gives the processes of a run the code cache, before they load anything.
+// Gives the processes of a run the code cache and V8's flags, before they load anything.
 import fs from 'node:fs';
 import path from 'node:path';
 import type { GlobalConfig, ProjectConfig } from '../internals/jest-types';
@@ -23,9 +23,13 @@ function open(folder: string): void {
   });
 }
 
+const saveLateCode = (): void => codeCache()?.save();
+
+/** The flags that follow the preload are this package's too. */
 function forgetPreload(): void {
   delete process.env[FOLDER_VARIABLE];
-  process.execArgv = process.execArgv.filter((flag) => flag !== PRELOAD);
+  const at = process.execArgv.indexOf(PRELOAD);
+  if (at >= 0) process.execArgv = process.execArgv.slice(0, at);
 }
 
 /** The first run only makes the folder: a machine that starts each run without a cache would fill it in vain. */
@@ -47,14 +51,18 @@ export function startQuickly(
   globalConfig: GlobalConfig,
   projects: readonly ProjectConfig[],
   isInBand: boolean,
+  workerFlags: readonly string[],
 ): () => void {
   const folder = findFolder(globalConfig, projects);
   useCodeCache(undefined);
-  if (folder !== undefined && isInBand) open(folder);
-  else if (folder !== undefined && !globalConfig.workerThreads) {
+  if (isInBand) {
+    if (folder !== undefined) open(folder);
+    // Reporters load some code only after the last file.
+    if (!process.listeners('exit').includes(saveLateCode)) process.on('exit', saveLateCode);
+  } else if (!globalConfig.workerThreads && (folder !== undefined || workerFlags.length > 0)) {
     // Jest hands both on to its workers.
-    process.env[FOLDER_VARIABLE] = folder;
-    process.execArgv = [...process.execArgv, PRELOAD];
+    if (folder !== undefined) process.env[FOLDER_VARIABLE] = folder;
+    process.execArgv = [...process.execArgv, PRELOAD, ...workerFlags];
   }
   return forgetPreload;
 }
