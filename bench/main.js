@@ -23,9 +23,9 @@ const { values: args } = parseArgs({
     'no-install': { type: 'boolean', default: false },
   },
 });
-const runs = Number(args.runs ?? (args.quick ? 3 : 5));
+const runs = Number(args.runs ?? 5);
 /** In a quick run, a contender that has had this many seconds gets no further round. */
-const ENOUGH = 9;
+const ENOUGH = 30;
 const size = Number(args.size);
 /** Only whole workloads at their full size go into the manual. */
 const isTrial = size !== 1 || args.match !== undefined;

@@ -77,6 +77,7 @@ function workloads(size) {
       title: '10,000 tests, each with a chain of 3 fixtures',
       passes: scaled(10_000),
       contenders: separateTests(scaled(10_000)),
+      extraRounds: 6,
     },
     {
       name: 'parameters',
