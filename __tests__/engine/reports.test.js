@@ -1,6 +1,7 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const fc = require('fast-check');
+const { jsonParts } = require('../../dist/reports/json-parts');
 const { mergeReports } = require('../../dist/reports/merge');
 const { readReport } = require('../../dist/reports/stored');
 const { checkTargets, writeWhole } = require('../../dist/reports/targets');
@@ -135,6 +136,32 @@ test('any text comes back from JUnit as it reads, in attributes and in content',
     failure[0].inner,
   ]);
   expect(read).toEqual(texts.map((text) => [printable(text), printable(text)]));
+});
+
+describe('JSON in parts', () => {
+  const item = fc.option(fc.jsonValue({ maxDepth: 1 }), { nil: undefined });
+  const long = fc
+    .tuple(fc.constantFrom(250, 251, 500, 501), fc.array(item, { minLength: 1, maxLength: 3 }))
+    .map(([length, items]) => Array.from({ length }, (_, at) => items[at % items.length]));
+  const { value } = fc.letrec((again) => ({
+    value: fc.oneof(
+      { maxDepth: 3 },
+      item,
+      long,
+      fc.array(again('value'), { maxLength: 3 }),
+      fc.dictionary(fc.string(), again('value'), { maxKeys: 3 }),
+    ),
+  }));
+
+  test('is the text that JSON.stringify gives', () => {
+    const isSame = (each, depth) => [...jsonParts([each], depth)].join('') === JSON.stringify([each]);
+    fc.assert(fc.property(value, fc.nat(4), isSame), { seed: 1, numRuns: 300 });
+  });
+
+  test('has no part with a whole long list', () => {
+    const parts = [...jsonParts({ files: [{ cases: Array(1000).fill(1) }] }, 3)];
+    expect(Math.max(...parts.map(({ length }) => length))).toBe(500);
+  });
 });
 
 describe('writing', () => {

@@ -11,12 +11,11 @@ import { LateWork } from './late-work';
 
 export { LateWork };
 
-export interface FixtureEvent {
+export interface FixturePhase {
   readonly phase: 'setup' | 'teardown';
   readonly name: string;
   readonly scope: ScopeName;
   readonly id: string | undefined;
-  readonly uses: readonly string[];
   readonly place: string;
   readonly failed: boolean;
   /** The same for one instance's set-up and teardown. It is unique within a process. */
@@ -26,11 +25,17 @@ export interface FixtureEvent {
   readonly milliseconds: number;
 }
 
+export interface FixtureEvent extends FixturePhase {
+  readonly uses: readonly string[];
+}
+
 /** What the scopes of one sandbox have in common. */
 export interface Surroundings {
   readonly realm: Realm;
   readonly lateWork: LateWork;
   readonly observer: ((event: FixtureEvent) => void) | undefined;
+  /** An observer that needs less, and so costs less. */
+  readonly times?: { add(phase: FixturePhase): void } | undefined;
 }
 
 /** The test, block, file, worker or run that a scope belongs to. */
@@ -68,6 +73,7 @@ export class Scope implements InstanceScope {
   readonly realm: Realm;
   readonly lateWork: LateWork;
   readonly observer: Surroundings['observer'];
+  readonly times: Surroundings['times'];
   /** In the order their set-ups ended. */
   readonly #stack = new Set<Instance>();
   #variants: Map<Definition, Instance[]> | undefined;
@@ -79,7 +85,12 @@ export class Scope implements InstanceScope {
     /** Whether instances for other parameters stay up, because other workers may be using them. */
     private readonly keepsVariants = false,
   ) {
-    ({ realm: this.realm, lateWork: this.lateWork, observer: this.observer } = surroundings);
+    ({
+      realm: this.realm,
+      lateWork: this.lateWork,
+      observer: this.observer,
+      times: this.times,
+    } = surroundings);
   }
 
   get node(): object {
@@ -87,7 +98,7 @@ export class Scope implements InstanceScope {
   }
 
   get isObserved(): boolean {
-    return this.observer !== undefined;
+    return this.observer !== undefined || this.times !== undefined;
   }
 
   get isConcurrent(): boolean {
@@ -156,7 +167,7 @@ export class Scope implements InstanceScope {
   completed(instance: Instance, started: number): void {
     // What it got through `request.get` was created later, yet must go down later.
     if (this.#stack.size > 1 && this.#stack.delete(instance)) this.#stack.add(instance);
-    if (this.observer) this.#observe('setup', instance, started);
+    if (this.isObserved) this.#observe('setup', instance, started);
   }
 
   willTearDown(): void {
@@ -165,7 +176,7 @@ export class Scope implements InstanceScope {
 
   removed(instance: Instance, started: number): void {
     this.#forget(instance);
-    if (this.observer) this.#observe('teardown', instance, started);
+    if (this.isObserved) this.#observe('teardown', instance, started);
   }
 
   #forget(instance: Instance): void {
@@ -183,18 +194,19 @@ export class Scope implements InstanceScope {
     const { name, definition, row, inputs } = spec;
     // `tmpPathFactory` holds nothing, and each sandbox has its own, which would show as so many set-ups.
     if (!name || (definition.scope === 'session' && !isShared(definition))) return;
-    this.observer?.({
+    const event: FixturePhase = {
       phase,
       name,
       scope: definition.scope,
       id: row?.id,
-      uses: phase === 'setup' ? [...inputs.keys()] : [],
-      place: String(definition.site),
+      place: definition.site.toString(),
       failed: failure !== undefined,
       instance,
       startedAt: timeOrigin + started,
       milliseconds: performance.now() - started,
-    });
+    };
+    this.times?.add(event);
+    this.observer?.({ ...event, uses: phase === 'setup' ? [...inputs.keys()] : [] });
   }
 
   /** Aborts `request.signal` of every instance. */

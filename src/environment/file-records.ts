@@ -5,7 +5,7 @@ import { withoutOwnFrames } from '../definitions/site';
 import { errorText } from '../ipc/packed-error';
 import { Annotations } from '../lifecycle/annotations';
 import { rounded } from '../lifecycle/fixture-times';
-import type { AttemptRecord } from '../lifecycle/history';
+import type { PastAttempt } from '../lifecycle/history';
 import { type FileRecords, THIS_PROCESS } from '../lifecycle/report';
 import type { Outcome, ReportedAttempt, ReportedCase, ReportedMark } from '../lifecycle/report-format';
 import type { Suite } from '../lifecycle/suite';
@@ -29,7 +29,10 @@ function describeError(error: unknown): string {
   }
 }
 
-function describeAttempt(record: AttemptRecord, origin: number): ReportedAttempt {
+const isDescribed = (attempt: PastAttempt): attempt is ReportedAttempt => 'status' in attempt;
+
+function describeAttempt(record: PastAttempt, origin: number): ReportedAttempt {
+  if (isDescribed(record)) return record;
   const { status, faults, errors } = record.verdict;
   const { lockWait } = record;
   // A fault says which fixture or subtest its error came from.
@@ -54,12 +57,12 @@ function describeAttempt(record: AttemptRecord, origin: number): ReportedAttempt
   };
 }
 
-function outcomeOf(each: Case, result: Result | undefined, attempts: readonly AttemptRecord[]): Outcome {
+function outcomeOf(each: Case, result: Result | undefined, attempts: readonly ReportedAttempt[]): Outcome {
   if (result?.status === 'failed') return 'failed';
   if (!each.selected) return 'deselected';
   if (result?.xfail) return result.xfail === 'failed' ? 'xfailed' : 'xpassed';
   if (result?.status !== 'passed') return 'skipped';
-  return attempts.some(({ verdict }) => verdict.status === 'failed') ? 'flaky' : 'passed';
+  return attempts.some(({ status }) => status === 'failed') ? 'flaky' : 'passed';
 }
 
 /** `failing` has the cases of `test.failing`, which Jest 29's results do not tell apart. */
@@ -84,7 +87,9 @@ export function recordsOf(suite: Suite, hasFocus: boolean, failing: ReadonlySet<
 
   const cases = suite.results.cases.map((each): ReportedCase => {
     const result = suite.results.byCase.get(each);
-    const attempts = suite.history.of(each);
+    const past = suite.history.of(each);
+    const last = past.at(-1);
+    const attempts = past.every(isDescribed) ? past : past.map((attempt) => describeAttempt(attempt, origin));
     const outcome = outcomeOf(each, result, attempts);
     const shared = notes.of(each.test);
     const own = notes.of(each);
@@ -96,10 +101,10 @@ export function recordsOf(suite: Suite, hasFocus: boolean, failing: ReadonlySet<
       outcome,
       reason: outcome === 'deselected' ? undefined : result?.reason || each.skipped || unfocused,
       duration: rounded(attempts.reduce((sum, { duration }) => sum + duration, 0)),
-      marks: describeMarks((attempts.at(-1) ?? each).marks.closest),
+      marks: describeMarks((last && !isDescribed(last) ? last : each).marks.closest),
       params: each.choices.length > 0 ? describeAll(paramsOf(each.choices)) : NO_PARAMS,
       errors: NONE,
-      attempts: attempts.map((attempt) => describeAttempt(attempt, origin)),
+      attempts,
       annotations: (shared ?? own) ? [...(shared?.annotations ?? []), ...(own?.annotations ?? [])] : NONE,
       attachments: (shared ?? own) ? [...(shared?.attachments ?? []), ...(own?.attachments ?? [])] : NONE,
     };

@@ -1,4 +1,4 @@
-import type { FixtureEvent } from '../container/scope';
+import type { FixturePhase } from '../container/scope';
 import type { LaneFixture } from './report-format';
 
 /** Stands for a phase that the run has not seen. */
@@ -19,7 +19,7 @@ export class FixtureTimes {
   /** `origin` is the start of the run. */
   constructor(private readonly origin: number) {}
 
-  add(event: FixtureEvent): void {
+  add(event: FixturePhase): void {
     let place = this.#open.get(event.instance);
     if (place) this.#open.delete(event.instance);
     else {
@@ -35,7 +35,7 @@ export class FixtureTimes {
     times[at + 1] = rounded(event.milliseconds);
   }
 
-  #entryOf({ name, scope, place, id, failed: hasFailed }: FixtureEvent): Entry {
+  #entryOf({ name, scope, place, id, failed: hasFailed }: FixturePhase): Entry {
     let byId = this.#index.get(place);
     if (!byId) this.#index.set(place, (byId = new Map<string | undefined, Entry[]>()));
     let alike = byId.get(id);

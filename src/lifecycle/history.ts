@@ -1,8 +1,8 @@
 import { performance } from 'node:perf_hooks';
-import type { Surroundings } from '../container/scope';
 import type { Case } from '../planning/case';
 import type { MarkSet } from '../planning/mark-set';
-import { FixtureTimes } from './fixture-times';
+import { FixtureTimes, rounded } from './fixture-times';
+import type { ReportedAttempt } from './report-format';
 import type { SubtestRecord } from './subtests';
 import type { Verdict } from './verdict';
 
@@ -24,29 +24,32 @@ export interface AttemptRecord {
   readonly marks: MarkSet;
 }
 
+/** An attempt with nothing to tell but its times has the report's form at once, and is not held twice. */
+export type PastAttempt = AttemptRecord | ReportedAttempt;
+
+const NONE: readonly never[] = [];
+
 /** Every attempt of a file's cases, and the times of its fixtures, for the reports. */
 export class History {
   readonly fixtures: FixtureTimes;
-  readonly #byCase = new Map<Case, AttemptRecord[]>();
+  readonly #byCase = new Map<Case, PastAttempt[]>();
 
   /** `origin` is the start of the run. */
   constructor(readonly origin: number) {
     this.fixtures = new FixtureTimes(origin);
   }
 
-  /** An observer that records each event, and passes it on to `next`. */
-  observer(next: Surroundings['observer']): Surroundings['observer'] {
-    return (event) => {
-      this.fixtures.add(event);
-      next?.(event);
-    };
-  }
-
   add(of: Case, record: AttemptRecord): void {
-    if (!this.#byCase.get(of)?.push(record)) this.#byCase.set(of, [record]);
+    const { verdict, startedAt, duration, lockWait, subtests, marks } = record;
+    const { status, errors, faults } = verdict;
+    const isPlain = errors.length + faults.length === 0 && !lockWait && !subtests && marks === of.marks;
+    const attempt = isPlain
+      ? { status, start: rounded(startedAt - this.origin), duration: rounded(duration), errors: NONE }
+      : record;
+    if (!this.#byCase.get(of)?.push(attempt)) this.#byCase.set(of, [attempt]);
   }
 
-  of(each: Case): readonly AttemptRecord[] {
+  of(each: Case): readonly PastAttempt[] {
     return this.#byCase.get(each) ?? [];
   }
 }

@@ -94,6 +94,7 @@ export function* planSetUps(suite: Suite, cases: readonly Case[]): Work<TraceEve
   const surroundings = {
     ...suite.surroundings,
     observer: (event: TraceEvent): void => void events.push(event),
+    times: undefined,
   };
   const newScope = (keepsVariants = false): Scope =>
     new Scope(surroundings, { node: {}, report: () => undefined }, keepsVariants);

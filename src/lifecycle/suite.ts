@@ -63,7 +63,8 @@ export class Suite implements InstanceStore {
     this.history = new History(settings.flags.startedAt ?? 0);
     this.surroundings = {
       realm: host.realm,
-      observer: host.keepsHistory ? this.history.observer(host.observer) : host.observer,
+      observer: host.observer,
+      times: host.keepsHistory ? this.history.fixtures : undefined,
       lateWork: new LateWork((text) => host.note({ kind: 'warning', text })),
     };
     const { marks, usefixtures, nofixtures } = settings;

@@ -26,7 +26,7 @@ require('main');
 }
 
 /** The parts of the page. Users' text reaches it only inside `json`, in which every "<" must be escaped. */
-export function htmlPage({ totals }: Report, json: Buffer): (string | Buffer)[] {
+export function htmlPage({ totals }: Report, json: readonly string[]): string[] {
   const summary = OUTCOMES.filter((outcome) => totals[outcome] > 0)
     .map((outcome) => `${totals[outcome]} ${OUTCOME_LABELS[outcome]}`)
     .join(', ');
@@ -44,7 +44,7 @@ export function htmlPage({ totals }: Report, json: Buffer): (string | Buffer)[] 
 <body>
 <noscript><p>${summary || 'No tests'}. The rest of this report needs JavaScript.</p></noscript>
 <script type="application/json" id="report">`,
-    json,
+    ...json,
     `</script>\n<script>${pageScript()}</script>\n</body>\n</html>\n`,
   ];
 }

@@ -11,7 +11,7 @@ import type {
 import { OUTCOME_LABELS, totalsOf } from './outcomes';
 import { writeWhole } from './targets';
 import { headline, markText, valueText, whyIncomplete } from './text';
-import { join, tag, text, toDocument, type Xml } from './xml';
+import { join, joinEach, tag, text, toDocument, type Xml } from './xml';
 
 type Counts = readonly [tests: number, failures: number, errors: number, skipped: number];
 
@@ -139,7 +139,7 @@ function testSuite(suite: Suite, startedAt: string, folder: string): Xml {
     [name, ...asText(countsOf([suite])), seconds(duration), timestamp],
     join([
       properties(annotations.map(asProperty)),
-      join(cases.map((each) => testCase(each, name, source, folder))),
+      joinEach(cases, (each) => testCase(each, name, source, folder)),
       join(errors.map((error, at) => errorCase(error, name, at))),
       output([], attachments, folder),
     ]),

@@ -34,8 +34,12 @@ export function writeWhole(given: string, parts: readonly (string | Uint8Array)[
   const draft = draftOf(file);
   fs.mkdirSync(path.dirname(file), { recursive: true });
   try {
-    fs.writeFileSync(draft, '');
-    for (const part of parts) fs.appendFileSync(draft, part);
+    const descriptor = fs.openSync(draft, 'w');
+    try {
+      for (const part of parts) fs.writeFileSync(descriptor, part);
+    } finally {
+      fs.closeSync(descriptor);
+    }
     fs.renameSync(draft, file);
   } finally {
     fs.rmSync(draft, { force: true });

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { printNow } from '../ipc/outbox';
 import type { Report } from '../lifecycle/report-format';
 import type * as Html from './html';
+import { jsonParts } from './json-parts';
 import type * as JUnit from './junit';
 import { causeOf, type Target, writeWhole } from './targets';
 
@@ -18,14 +19,15 @@ function warnOfOtherShard(file: string, { shards }: Report): void {
 
 /** Writes each report that can be written, and returns what went wrong with the others. */
 export function writeReports(report: Report, targets: readonly Target[]): string[] {
-  let json: Buffer | undefined;
+  let json: string[] | undefined;
   // With "<" escaped, the same text can stand inside a page's script element.
-  const asJson = (): Buffer => (json ??= Buffer.from(JSON.stringify(report).replaceAll('<', '\\u003c')));
-  const render = ({ kind, file }: Target): (string | Buffer)[] => {
+  const asJson = (): string[] =>
+    (json ??= Array.from(jsonParts(report, 5), (part) => part.replaceAll('<', '\\u003c')));
+  const render = ({ kind, file }: Target): string[] => {
     if (kind === 'html') return (require('./html') as typeof Html).htmlPage(report, asJson());
     if (kind === 'junit') return [(require('./junit') as typeof JUnit).junitXml(report, file)];
     warnOfOtherShard(file, report);
-    return [asJson(), '\n'];
+    return [...asJson(), '\n'];
   };
   return targets.flatMap((target) => {
     try {

@@ -1,12 +1,16 @@
 // xmldom writes every tag and escapes every value. But a tree costs as much as running a test does, so it is
 // asked for each form of tag once, and only for the values that need escaping.
-import { DOMImplementation, XMLSerializer } from '@xmldom/xmldom';
+import type * as XmlDom from '@xmldom/xmldom';
 import { printable } from './text';
+
+// Its entry point loads a parser too, which takes longer than writing a large report.
+const { DOMImplementation, XMLSerializer } = require('@xmldom/xmldom/lib/dom') as typeof XmlDom;
 
 /** Text that is known to be well-formed. */
 export type Xml = string & { readonly isXml: true };
 
 const HOLE = '@';
+const BATCH = 250;
 /** Printable ASCII, without the characters that mean something to XML. */
 const NEEDS_ESCAPING = /[^ !#-%'-;=?-~]/;
 
@@ -32,7 +36,23 @@ export function text(value: string): Xml {
     .replaceAll('\r', '&#13;') as Xml;
 }
 
-export const join = (parts: readonly Xml[]): Xml => parts.join('') as Xml;
+/** It copies no text, as `Array.join` would at each level of the document. */
+export function join(parts: readonly Xml[]): Xml {
+  let xml = '';
+  for (const part of parts) xml += part;
+  return xml as Xml;
+}
+
+/** For a long list. Each batch becomes one text, which frees the many pieces of its elements. */
+export function joinEach<T>(items: readonly T[], toXml: (item: T) => Xml): Xml {
+  let xml = '';
+  for (let at = 0; at < items.length; at += BATCH)
+    xml += items
+      .slice(at, at + BATCH)
+      .map(toXml)
+      .join('');
+  return xml as Xml;
+}
 
 /** The function that writes an element of this name with these attributes. Each element ends its line. */
 export function tag<const Names extends readonly string[]>(
