@@ -10,6 +10,11 @@ const stopsFile = (source, pattern) => [
 ];
 
 module.exports = {
+  "a default applies though its name is that of every object's member": passes(
+    1,
+    `test('t', ({ toString = 1, constructor = 2, __proto__ = 3, request }) =>
+      expect([toString, constructor, __proto__]).toEqual([1, 2, 3]));`,
+  ),
   'an async ids function is refused': refuses(
     rows('[1]', `{ ids: async () => { throw new Error('unheard'); } }`),
     /ids function .* returned a promise/,

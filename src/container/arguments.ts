@@ -36,7 +36,11 @@ export function buildArguments(
   let isEmpty = true;
   for (const { name, optional } of dependencies) {
     const ready = inputs.get(name);
-    if (optional && !ready && name !== 'request') continue;
+    if (optional && !ready && name !== 'request') {
+      // An inherited member, such as `toString`, would stand in for the default.
+      if (name in args) put(args, name, undefined);
+      continue;
+    }
     const value = name === 'request' ? owner.request : valueFor(ready, owner, realm);
     isEmpty = false;
     if (name === '__proto__') put(args, name, value);
