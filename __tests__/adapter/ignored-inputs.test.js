@@ -20,6 +20,9 @@ describe('in one run', () => {
       ...Object.fromEntries(forms),
       'prose.test.js': `/**\n * @marks db\n * Never skip these.\n */\ntest('has prose', () => {});`,
       'typo.test.js': `/** @mark db */\ntest('t', () => {});\n/** @marks late */`,
+      'own.test.js': `/** @jest-environment-options ${JSON.stringify({
+        fixturePreset: { options: { runslo: true, stage: 'dev' }, nofixtures: ['tmpPth'], isolate: false },
+      })} */\ntest('t', () => {});`,
       'conftest.js': `/** @marks db */\napi().option('runslow', { default: false }); api().option('stage');`,
     };
     result = await run(files, ['-i'], {
@@ -62,10 +65,16 @@ describe('in one run', () => {
     ['a misspelt variable', 'FIXTURE_MARK has no effect. Did you mean FIXTURE_MARKS?'],
     ['a setting of no option', /No option is named "stge" .* Did you mean "stage"\?/],
     ['a setting of no fixture', /No fixture is named "clok" .* Did you mean "clock"\?/],
+    ["a docblock's setting of no option", /own.test.js: No option is named "runslo" .* "runslow"\?/],
+    ["a docblock's setting of no fixture", /own.test.js: No fixture is named "tmpPth" .* "tmpPath"\?/],
+    ["a docblock's setting for the whole project", /own.test.js: "isolate" has no effect in a docblock/],
     ['a setting one level too high', 'testEnvironmentOptions has "strictMarks". Move it'],
   ])('%s is named', (_, message) => expect(result.stderr).toMatch(message));
 
-  test('those warnings do not fail it', () => expect(result).toPass(2));
+  test('those warnings do not fail it', () => expect(result).toPass(3));
+
+  test("a docblock's setting of a declared option is not questioned", () =>
+    expect(result.stderr).not.toMatch('named "stage"'));
 });
 
 test('under strictMarks, an undeclared name in an expression fails the run', async () => {

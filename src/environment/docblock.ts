@@ -5,6 +5,8 @@ import { UsageError } from '../definitions/usage-error';
 import { loadFromJest } from '../internals/installed';
 import { type Pragma, pragmasOf } from '../lifecycle/pragmas';
 
+type EnvironmentOptions = Readonly<Record<string, unknown>>;
+
 interface Docblock {
   extract(source: string): string;
   parse(docblock: string): Record<string, string | string[] | undefined>;
@@ -23,17 +25,17 @@ function readMarks({ text, site }: Pragma): Mark[] {
 }
 
 /** This pragma is Jest's, so Jest's parser reads it. */
-function readEnvironmentOptions(source: string): object | undefined {
+function readEnvironmentOptions(source: string): EnvironmentOptions | undefined {
   if (!source.includes('fixturePreset')) return undefined;
   const docblock = loadFromJest('jest-docblock') as Docblock;
   const options = docblock.parse(docblock.extract(source.replace(/^\uFEFF?(#!.*)?/, '')))[
     'jest-environment-options'
   ];
-  return typeof options === 'string' ? (JSON.parse(options) as object) : undefined;
+  return typeof options === 'string' ? (JSON.parse(options) as EnvironmentOptions) : undefined;
 }
 
 /** The marks that `@marks` and `@nofixtures` give a file, and its own `@jest-environment-options`. */
-export function readDocblock(file: string): { marks: Mark[]; environmentOptions?: object } {
+export function readDocblock(file: string): { marks: Mark[]; environmentOptions?: EnvironmentOptions } {
   const source = fs.readFileSync(file, 'utf8');
   const pragmas = pragmasOf(file, source);
   const marks = (pragmas.get('marks') ?? []).flatMap(readMarks);

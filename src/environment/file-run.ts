@@ -26,6 +26,7 @@ import { installApi, type InstalledApi } from '../runtime/install-api';
 import { DeclarationErrors } from './declaration-error';
 import type { Declaring } from './declaring';
 import { readDocblock } from './docblock';
+import { idleSettings } from './docblock-settings';
 import { TestEvents } from './test-events';
 import { ExpectState } from '../internals/expect-state';
 import { recordFile, selectCases } from './file-report';
@@ -48,6 +49,8 @@ export class FileRun {
   readonly suite: Suite;
   readonly #installed: InstalledApi;
   readonly #report: FileReport = { notes: [] };
+  /** Those that its docblock gives. */
+  readonly #ownSettings: unknown;
   #started: Started | undefined;
   /** For each open `describe`, what to call at its end. */
   readonly #blockEnds: (() => void)[] = [];
@@ -67,6 +70,7 @@ export class FileRun {
     const file = new Level('file', path);
     const docblock = readDocblock(path);
     file.marks.push(...docblock.marks);
+    this.#ownSettings = docblock.environmentOptions?.fixturePreset;
     const testEnvironmentOptions = { ...config.testEnvironmentOptions, ...docblock.environmentOptions };
     this.#installed = installApi(environment, runtime, { ...config, testEnvironmentOptions }, path, {
       runFolder,
@@ -192,6 +196,7 @@ export class FileRun {
       .declaredTests((block) => hooks.read(block))
       .map((test) => (listsOnly ? { ...test, inactive: true } : test));
     const expanded = await perform(collect(suite, tests));
+    for (const text of idleSettings(this.#ownSettings, suite)) suite.host.note({ kind: 'warning', text });
     const reorder = selectCases(suite, this.setting, this.#report);
     const cases = tree.install(tests, expanded, (written) =>
       suite.results.mendOrder(written, reorder(regroup(written))),

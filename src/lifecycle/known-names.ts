@@ -5,12 +5,16 @@ import { hasKeyword } from '../planning/selection';
 import type { KnownNames } from './report';
 import type { Suite } from './suite';
 
+export function fixtureNames({ file, registry }: Suite): string[] {
+  return [...file.names, ...Array.from(registry.homes.keys(), ({ name }) => name)];
+}
+
 /** What a file has of the names that a run's inputs can mention. Only the whole run can tell that one is wrong. */
-export function knownNames({ settings, registry, results, file }: Suite): KnownNames {
+export function knownNames(suite: Suite): KnownNames {
+  const { settings, registry, results } = suite;
   const { cases } = results;
   const known: KnownNames = { options: [...registry.options.keys()] };
-  const fixtures = (): string[] => [...file.names, ...Array.from(registry.homes.keys(), ({ name }) => name)];
-  if (settings.nofixtures.length > 0) known.fixtures = fixtures();
+  if (settings.nofixtures.length > 0) known.fixtures = fixtureNames(suite);
   if (settings.marks) {
     const markSets = [...new Set(cases.map(({ marks }) => marks))];
     const axes = [...new Set(cases.flatMap(({ choices }) => choices.map(({ axis }) => axis)))];
@@ -22,7 +26,7 @@ export function knownNames({ settings, registry, results, file }: Suite): KnownN
       ...registry.rules.declared.keys(),
       ...known.usedMarks.filter((name) => registry.isDefined(name)),
     ];
-    known.fixtures = fixtures();
+    known.fixtures = fixtureNames(suite);
     known.parameters = [...new Set(axes.flatMap(({ names }) => names))];
   }
   if (settings.keywords) {
