@@ -38,6 +38,41 @@ const refusesConcurrency = (name) =>
 const IN_CHILD = `const inChild = (name) => String(require('child_process').execFileSync(process.execPath, ['-p', 'process.env.' + name])).trim();`;
 
 module.exports = {
+  'monkeypatch undoes a variable in a copy that has replaced process.env': passes(
+    `process.env.GONE = 'before';
+    test('copies', ({ monkeypatch }) => {
+      monkeypatch.setEnv('ADDED', 'patch');
+      monkeypatch.deleteEnv('GONE');
+      process.env = { ...process.env };
+    });
+    test('next', () => expect([process.env.ADDED, process.env.GONE]).toEqual([undefined, 'before']));`,
+    2,
+  ),
+
+  'monkeypatch leaves a copy of process.env its own value': passes(
+    `test('copies', ({ monkeypatch }) => {
+      monkeypatch.setEnv('CHANGED', 'patch');
+      process.env = { ...process.env, CHANGED: 'own' };
+    });
+    test('next', () => expect(process.env.CHANGED).toBe('own'));`,
+    2,
+  ),
+
+  'monkeypatch in beforeAll is pointed to a wider fixture': fails(
+    `beforeAll(({ monkeypatch }) => {}); test('t', () => {});`,
+    /Ask for it in a fixture with the scope "describe" or "module", or use beforeEach/,
+  ),
+
+  'tmpPath in a wide fixture is pointed to tmpPathFactory': fails(
+    `fixture('wide', { scope: 'module' }, ({ tmpPath }) => {}); test('t', ({ wide }) => {});`,
+    /Use tmpPathFactory, or narrow the scope of "wide"/,
+  ),
+
+  'another built-in in a wide fixture gets no advice to widen it': fails(
+    `fixture('wide', { scope: 'module' }, ({ capture }) => {}); test('t', ({ wide }) => {});`,
+    /Ask for "capture" in a test, or narrow the scope of "wide"/,
+  ),
+
   'tmpPath is unique whatever the name, and is removed after a pass': [
     `for (const name of ['same', 'same', '../é/'.repeat(200)])
       test.concurrent(name, async ({ tmpPath }) => { require('fs').writeFileSync(tmpPath + '/a', ''); note(tmpPath); });`,

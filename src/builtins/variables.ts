@@ -1,5 +1,6 @@
 // Patches of environment variables. Each sandbox has a copy of the environment; child processes and Node itself
 // read the real one, and so does whatever compiles the project's modules, which must not see a patch.
+import { isObject } from '../definitions/plain-data';
 import { Layers, type Patch } from './layers';
 import type { Sandbox } from './sandbox';
 
@@ -33,6 +34,23 @@ function patch(env: Variables, name: string, value: Value): Patch {
   return layers.add(env, name, slot, () => slot.write(value));
 }
 
+/** After `process.env = { ...process.env }` the copy has the patch too, and would keep it. */
+function patchIn(owner: NodeJS.Process, name: string, value: Value): Patch {
+  const { env } = owner;
+  const part = patch(env, name, value);
+  // A patch for the whole worker must keep no sandbox alive.
+  const reference = new WeakRef(owner);
+  return {
+    renew: () => part.renew(),
+    undo(): void {
+      const copy = reference.deref()?.env;
+      const hasCopied = isObject(copy) && copy !== env && read(copy, name) === read(env, name);
+      part.undo();
+      if (hasCopied) write(copy, name, read(env, name));
+    },
+  };
+}
+
 /** Gives the real environment its own values, until the result is called. */
 function liftPatches(): () => void {
   const lifts = originals().map(([name, value]) => patch(process.env, name, value));
@@ -48,10 +66,9 @@ export function sandboxProcesses(): NodeJS.Process[] {
 export function patchVariable(sandbox: Sandbox, name: string, value: Value, isWide: boolean): Patch {
   if (!isCompilerShielded) sandbox.whileCompiling(liftPatches);
   isCompilerShielded = true;
-  const others = isWide ? sandboxProcesses().map(({ env }) => env) : [];
-  const parts = Array.from(new Set([sandbox.global.process.env, process.env, ...others]), (env) =>
-    patch(env, name, value),
-  );
+  const owners = [sandbox.global.process, process, ...(isWide ? sandboxProcesses() : [])];
+  const byEnv = new Map(owners.map((owner) => [owner.env, owner]));
+  const parts = Array.from(byEnv.values(), (owner) => patchIn(owner, name, value));
   const wide = { name, value, parts };
   if (isWide) widePatches.add(wide);
   return {
@@ -74,5 +91,5 @@ export function adoptVariables({ global }: Sandbox): void {
   const { env } = global.process;
   for (const [name, value] of originals())
     if (read(env, name) === read(process.env, name)) write(env, name, value);
-  for (const { name, value, parts } of widePatches) parts.push(patch(env, name, value));
+  for (const { name, value, parts } of widePatches) parts.push(patchIn(global.process, name, value));
 }

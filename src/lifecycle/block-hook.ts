@@ -5,6 +5,7 @@ import { UsageError } from '../definitions/usage-error';
 import type { Work } from '../definitions/work';
 import type { FixtureStep, Step } from '../planning/graph';
 import type { Level } from '../planning/level';
+import { howToWiden } from '../planning/widening';
 import { locksOf, refuseUnheld } from './locks';
 import type { Suite } from './suite';
 
@@ -58,7 +59,7 @@ export function* leaseForHook(
     throw new UsageError(
       `Scope mismatch: ${type} (${String(site)}) serves several tests, so it cannot use fixture "${narrow.name}" ` +
         `(${String(defined)}), whose scope "${scope}" lasts for one test here.\n` +
-        `Widen the scope of "${narrow.name}", or use ${type.replace('All', 'Each')}.`,
+        `${howToWiden(narrow.name, narrow.definition)}, or use ${type.replace('All', 'Each')}.`,
       site,
     );
   }

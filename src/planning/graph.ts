@@ -6,6 +6,7 @@ import { UsageError } from '../definitions/usage-error';
 import { extendHint } from './extend-hint';
 import type { Found, Level } from './level';
 import { inScope } from './own-copy';
+import { howToWiden } from './widening';
 
 /** Graphs are shared between tests, so an error is worded only when it is known whom it fails. */
 export type Problem = (subject: string, site: Site) => UsageError;
@@ -424,7 +425,7 @@ function mismatch(user: FixtureStep, needed: Step, dependency: Dependency | unde
         `  needed by ${subject}\n` +
         (source.definition.makeFor && scope === 'session'
           ? 'A session fixture runs in another process, where no test would see a patch. Patch in a module fixture that asks for it.'
-          : `Widen the scope of "${source.name}", or narrow that of "${user.name}".`),
+          : `${howToWiden(source.name, source.definition)}, or narrow the scope of "${user.name}".`),
       dependency?.site ?? site,
     );
 }
