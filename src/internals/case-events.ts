@@ -1,5 +1,6 @@
 // In band, Jest copies each test's start and result out of the sandbox descriptor by descriptor, which takes
 // longer than three fixtures do. Most of these events hold only text and numbers, and can take a shorter way.
+import { copyIfFlat } from './flat-copy';
 
 export type Send = (event: string, payload: unknown[]) => void;
 export type Listener = (payload: unknown[]) => unknown;
@@ -15,20 +16,6 @@ export function listenInBand(run: object, event: string, listener: Listener): ()
   const entry = { event, listener };
   listenersOf.set(run, listeners.add(entry));
   return () => listeners.delete(entry);
-}
-
-const isText = (value: unknown): boolean => typeof value === 'string';
-
-/** A copy that keeps no sandbox alive, or nothing if there is more in it than lists of text. */
-function copyIfFlat(info: object): object | undefined {
-  const copy: Record<string, unknown> = { ...info };
-  for (const key in copy) {
-    const value = copy[key];
-    if (typeof value !== 'object' || value === null) continue;
-    if (!Array.isArray(value) || !value.every(isText)) return undefined;
-    copy[key] = [...(value as string[])];
-  }
-  return copy;
 }
 
 export function withShortCut(run: object, send: Send): Send {

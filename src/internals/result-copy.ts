@@ -1,5 +1,6 @@
 // jest-circus copies a file's result out of the sandbox descriptor by descriptor, which takes a twentieth of the
 // time of a file with thousands of tests. It leaves a getter as it is, so a quicker copy can pass through as one.
+import { copyIfFlat } from './flat-copy';
 
 type Members = Record<string, unknown>;
 
@@ -8,20 +9,6 @@ const RUN = 'runAndTransformResultsToJestFormat';
 const KEY = 'testResults';
 /** Fewer are not worth it. */
 const MANY = 100;
-
-const isPrimitive = (value: unknown): boolean => Object(value) !== value;
-
-/** A copy that keeps no sandbox alive, or nothing if it holds more than lists of text, as a failure does. */
-function copyIfFlat(test: Members): Members | undefined {
-  const copy = { ...test };
-  for (const key in copy) {
-    const value = copy[key];
-    if (isPrimitive(value)) continue;
-    if (!Array.isArray(value) || !value.every(isPrimitive)) return undefined;
-    copy[key] = [...(value as unknown[])];
-  }
-  return copy;
-}
 
 /** On Jest's copy, which alone is of this realm, it becomes an ordinary property at its first use. */
 function passingThrough(tests: unknown): PropertyDescriptor {
