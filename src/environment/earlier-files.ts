@@ -4,6 +4,7 @@ import { isObject } from '../definitions/plain-data';
 import type { FileResult } from '../internals/jest-types';
 
 const MOST_NAMED = 100;
+const SHOWN = ['name', 'message', 'stack', 'code', 'cause', 'errors'];
 const FIRST_FRAME = /\n\s+at |$/;
 
 function describe(earlier: readonly string[], rootDir: string): string {
@@ -22,6 +23,16 @@ export function addToResult(result: FileResult, earlier: readonly string[], root
     result.failureMessage += `\n${describe(earlier, rootDir).replace(/^/gm, '  ')}\n`;
 }
 
+/** A module may keep the error for a later file, so it is not changed. */
+function copyOf(error: object, changes: Partial<Error>): Error {
+  const copy = Object.assign(new Error(), error);
+  for (const key of SHOWN) {
+    const value: unknown = Reflect.get(error, key);
+    if (value !== undefined) Reflect.set(copy, key, value);
+  }
+  return Object.assign(copy, changes);
+}
+
 /** For a file that has no result. Jest shows what stands before the frames of the stack, if the message is in it. */
 export function addToError(error: unknown, earlier: readonly string[], rootDir: string): unknown {
   if (earlier.length === 0) return error;
@@ -30,8 +41,7 @@ export function addToError(error: unknown, earlier: readonly string[], rootDir: 
   if (typeof message !== 'string' || typeof stack !== 'string')
     return typeof error === 'string' ? error + note : error;
   const at = stack.search(FIRST_FRAME);
-  if (stack.slice(0, at).includes(message.trim()))
-    Reflect.set(error as object, 'stack', stack.slice(0, at) + note + stack.slice(at));
-  else Reflect.set(error as object, 'message', message + note);
-  return error;
+  return stack.slice(0, at).includes(message.trim())
+    ? copyOf(error as object, { stack: stack.slice(0, at) + note + stack.slice(at) })
+    : copyOf(error as object, { message: message + note });
 }
