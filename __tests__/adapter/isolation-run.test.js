@@ -160,8 +160,9 @@ describe('what a file leaves running', () => {
   const leaving = (
     late,
     next = `test.failing('t', async () => { await release(); throw new Error('expected'); });`,
+    first = '',
   ) => ({
-    'a.test.js': `test('t', () => {
+    'a.test.js': `${first} test('t', () => {
       let isReleased = false;
       const timer = setInterval(() => { if (isReleased) { clearInterval(timer); setImmediate(isReleased); ${late}; } }, 1);
       globalThis.release = () => new Promise((resolve) => (isReleased = resolve));
@@ -195,6 +196,54 @@ describe('what a file leaves running', () => {
         `expect(1).toMatchSnapshot()`,
         'A snapshot was taken',
       ),
+      ...Object.fromEntries(
+        Object.entries({
+          'jest.useFakeTimers': [
+            `({ now: 0, doNotFake: ['setImmediate'] })`,
+            `expect(Date.now()).not.toBe(0)`,
+          ],
+          'jest.spyOn': [`(Math, 'cosh').mockReturnValue(0)`, `expect(Math.cosh(0)).toBe(1)`],
+          'expect.addEqualityTesters': [`([() => true])`, `expect(1).not.toEqual(2)`],
+        }).map(([call, [rest, check]]) => [
+          `cannot call ${call} for a later file`,
+          reported(
+            call + rest,
+            `${call}() was called`,
+            `test('t', async () => { await release(); ${check}; });`,
+          ),
+        ]),
+      ),
+      "cannot move a later file's clock": reported(
+        `jest.advanceTimersByTime(5)`,
+        'jest.advanceTimersByTime() was called',
+        `test('t', async () => {
+          jest.useFakeTimers({ now: 0, doNotFake: ['setImmediate', 'clearInterval'] });
+          await release();
+          expect(Date.now()).toBe(0);
+        });`,
+      ),
+      "does not undo a later file's spies and fake timers": [
+        leaving(
+          `old.mockRestore(); jest.clearAllMocks(); jest.restoreAllMocks(); jest.useRealTimers()`,
+          `test('t', async () => {
+            jest.useFakeTimers({ now: 0, doNotFake: ['setImmediate', 'clearInterval'] });
+            jest.spyOn(Math, 'acosh')(1);
+            await release();
+            expect([Date.now(), Math.acosh.mock.calls]).toEqual([0, [[1]]]);
+          });`,
+          `const old = jest.spyOn(Math, 'acosh');`,
+        ),
+      ],
+      'does not give a later file the settings of a module that it imports': [
+        {
+          'tools.js': `jest.spyOn(Math, 'asinh').mockReturnValue(7);`,
+          ...leaving(
+            `require('./tools')`,
+            `test('t', async () => { await release(); expect(Math.asinh(0)).toBe(0); });`,
+            `require('./tools');`,
+          ),
+        },
+      ],
       'fails it with a spy that cannot be restored, and the others are restored': [
         {
           'a.test.js': `const frozen = { f() {} };

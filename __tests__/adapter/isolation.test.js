@@ -197,6 +197,64 @@ describe('files that share a sandbox', () => {
       ({ failures }) => expect(Object.keys(failures)).toEqual(['a.test.js']),
     ],
 
+    'do not get a module that is in a cycle with one that threw, nor its importers': [
+      {
+        'broken.js': `require('./outer'); throw new Error('cannot load');`,
+        'outer.js': `require('./inner');`,
+        'inner.js': `require('./broken');`,
+        'user.js': `require('./inner');`,
+        'a.test.js': `try { require('./broken'); } catch {} require('./user'); ${EMPTY}`,
+        'b.test.js': `require('./user'); ${EMPTY}`,
+        'c.test.js': `require('./outer'); ${EMPTY}`,
+      },
+      ({ failures }) =>
+        expect(failures).toEqual({
+          'b.test.js': expect.stringContaining('cannot load'),
+          'c.test.js': expect.stringContaining('cannot load'),
+        }),
+    ],
+
+    'keep a module that caught the error of an import, and the sound imports of that': noting(
+      {
+        'sound.js': `note('sound');`,
+        'broken.js': `require('./sound'); require('./careful'); throw new Error('cannot load');`,
+        'careful.js': `note('careful'); try { require('./broken'); } catch {}`,
+        ...twice(`require('./careful'); require('./sound'); ${EMPTY}`),
+      },
+      ['careful', 'sound'],
+    ),
+
+    'get `fixture`, `mark` and `param` back from a file that replaced them': [
+      {
+        'a.test.js': `globalThis.fixture = 'data'; test('t', () => { mark = param = 1; });`,
+        'b.test.js': `fixture('one', () => 1); test('t', mark.parametrize('n', [param(1)]), ({ n, one }) => {});`,
+      },
+    ],
+
+    "get a module's replacement of `fixture` only if they import it": noting(
+      {
+        'own.js': `globalThis.fixture = 'own';`,
+        'helper.js': `require('./own');`,
+        'a.test.js': `require('./helper'); test('t', () => note(fixture));`,
+        'b.test.js': `test('t', () => note(typeof fixture));`,
+        'c.test.js': `require('./own'); test('t', () => note(fixture));`,
+      },
+      ['own', 'function', 'own'],
+    ),
+
+    'are named once for each file that throws the same error': [
+      {
+        'error.js': `module.exports = new Error('again', { cause: new Error('the reason') });`,
+        'a.test.js': EMPTY,
+        'b.test.js': `throw require('./error');`,
+        'c.test.js': `throw require('./error');`,
+      },
+      ({ failures }) => {
+        expect(failures['c.test.js'].match(/ran before/g)).toHaveLength(1);
+        expect(failures['c.test.js']).toContain('the reason');
+      },
+    ],
+
     'are named in the report of a later file that fails': [
       { 'a.test.js': EMPTY, 'b.test.js': `test('t', () => expect(1).toBe(2));` },
       ({ failures, folder }) =>

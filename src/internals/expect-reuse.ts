@@ -48,6 +48,7 @@ export class ReusedExpect {
     for (const name of ['addSnapshotSerializer', 'addEqualityTesters'] as const) {
       const add = expect[name].bind(expect);
       expect[name] = (added): void => {
+        shared.refuseIfLate(`expect.${name}`);
         add(added);
         shared.record(() => add(added));
       };
@@ -56,6 +57,7 @@ export class ReusedExpect {
     const extend = expect.extend.bind(expect);
     expect.extend = (matchers): void => {
       const names = Object.keys(matchers);
+      if (names.some((name) => holder.matchers[name])) shared.refuseIfLate('expect.extend');
       names.forEach((name) => this.#noteReplaced(name));
       extend(matchers);
       const added = names.map((name) => [name, this.#formsOf(name)] as const);

@@ -39,6 +39,10 @@ export interface SharedCode {
   readonly isRunning: boolean;
   /** Has `again` called for each later file that imports the module, or while the fixture lives. */
   record(again: () => unknown): void;
+  /** Whether the running code is what a file that has ended left behind. */
+  readonly isLate: boolean;
+  /** Throws if it is. */
+  refuseIfLate(call: string): void;
 }
 
 /** A mock function's other methods come down to these. */
@@ -84,7 +88,11 @@ export class ReusedMocks {
 
     const make = mocker._makeComponent.bind(mocker);
     mocker._makeComponent = (metadata, restore): unknown => {
-      if (restore) return make(metadata, this.#recorded(restore as Method));
+      if (restore) {
+        const recorded = this.#recorded(restore as Method);
+        // By then a later file may have its own spy in that place.
+        return make(metadata, () => (shared.isLate ? undefined : recorded()));
+      }
       const made = make(metadata);
       if (typeof made === 'function' && shared.isRunning) this.#keep(made as unknown as Mock, shared.module);
       return made;

@@ -22,10 +22,18 @@ export class ModuleEffects {
   readonly #ofMock = new WeakMap<object, Effects>();
   /** The modules that are loading, without the test file. */
   readonly #frames: Frame[] = [];
+  /** The modules that have thrown as they loaded, during this file. */
+  readonly #thrown: Effects[] = [];
   #file: { readonly path: string | undefined } = { path: undefined };
 
-  /** `around` is called as a test file starts to load other modules, and its result when they are done. */
-  constructor(private readonly around: () => () => void) {}
+  /**
+   * `around` is called as a test file starts to load other modules, and its result when they are done.
+   * `isLate`: whether the running code is what an earlier file has left.
+   */
+  constructor(
+    private readonly around: () => () => void,
+    private readonly isLate: () => boolean,
+  ) {}
 
   get isLoading(): boolean {
     return this.#frames.length > 0;
@@ -64,10 +72,34 @@ export class ModuleEffects {
     this.#ofModule.set(file, effects);
     return (hasLoaded) => {
       end();
-      // The module that imports it may catch the error and stay loaded.
-      this.#add(effects);
-      if (!hasLoaded) this.#ofModule.delete(file);
+      if (hasLoaded) return this.#add(effects);
+      this.#ofModule.delete(file);
+      this.#thrown.push(effects);
+      // The module that imports it may catch the error and stay loaded. It holds nothing of this one.
+      this.#add(() => effects.appliedTo === this.#file || this.#apply(effects));
     };
+  }
+
+  /**
+   * Forgets the modules that hold the unfinished exports of one that threw, through an import cycle, and those
+   * that import them. Returns their files, which must load again for a later file to meet the error.
+   */
+  dropUnfinished(): string[] {
+    if (this.#thrown.length === 0) return [];
+    const importers = new Map<Effects, Effects[]>();
+    const all = new Set(this.#ofModule.values());
+    for (const effects of all) {
+      for (const step of effects.steps) {
+        if (typeof step === 'function') continue;
+        all.add(step);
+        if (!importers.get(step)?.push(effects)) importers.set(step, [effects]);
+      }
+    }
+    const unfinished = new Set(this.#thrown.splice(0));
+    for (const effects of unfinished) importers.get(effects)?.forEach((each) => unfinished.add(each));
+    const files = [...this.#ofModule].flatMap(([file, effects]) => (unfinished.has(effects) ? file : []));
+    for (const file of files) this.#ofModule.delete(file);
+    return files;
   }
 
   reused(file: string): void {
@@ -111,7 +143,7 @@ export class ModuleEffects {
   #reuse(effects: Effects | undefined): void {
     if (!effects) return;
     this.#add(effects);
-    if (effects.appliedTo === this.#file) return;
+    if (effects.appliedTo === this.#file || this.isLate()) return;
     const frame = this.#frames.at(-1);
     if (frame) frame.depth++;
     try {

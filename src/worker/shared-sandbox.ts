@@ -23,6 +23,7 @@ import {
 } from '../internals/start-sandbox';
 import { installedIn } from '../runtime/install-api';
 import { stackMapper } from '../runtime/source-maps';
+import { ApiGlobals } from './api-globals';
 import { DeclarationPlaces } from './declaration-places';
 import { ErrorListeners } from './error-listeners';
 import { KeptGlobals } from './kept-globals';
@@ -34,6 +35,17 @@ import { ModuleEffects } from './module-effects';
 const FILE_SETTINGS = ['setTimeout', 'retryTimes'];
 /** So it is with these, which a `worker` fixture also sets for as long as it lives. */
 const CLOCK_SETTINGS = ['useFakeTimers', 'useRealTimers', 'setSystemTime', 'setTimerTickMode'];
+/** The end of a file does what these do, so code that outlives it has nothing left to undo. */
+const UNDOING_CALLS = [
+  'useRealTimers',
+  'clearAllTimers',
+  'clearAllMocks',
+  'resetAllMocks',
+  'restoreAllMocks',
+];
+/** These act on whichever file is running. */
+const ACTING_CALL =
+  /^(spyOn|replaceProperty|retryTimes|useFakeTimers|set(Time|System)|advanceTimers|run[A-Z])/;
 
 /** A file's turn in the sandbox. */
 export interface FileTurn extends Turn {
@@ -49,7 +61,11 @@ export function newTurn(path: string): FileTurn {
   return { path, isOver: false, hasStarted: false, refusal: undefined };
 }
 
-function sharedCode(modules: ModuleEffects, fixtures: FixtureEffects): SharedCode {
+function sharedCode(
+  modules: ModuleEffects,
+  fixtures: FixtureEffects,
+  late: () => Turn | undefined,
+): SharedCode {
   return {
     get module(): object | undefined {
       return modules.module;
@@ -60,6 +76,17 @@ function sharedCode(modules: ModuleEffects, fixtures: FixtureEffects): SharedCod
     record(again): void {
       modules.record(again);
       fixtures.record(again);
+    },
+    get isLate(): boolean {
+      return late() !== undefined;
+    },
+    refuseIfLate(call): void {
+      const ended = late();
+      if (!ended) return;
+      throw new UsageError(
+        `${call}() was called by code that ${shortPath(ended.path)} left running. With isolate: false it would ` +
+          'reach another file. Have the test wait for that code, or stop it.',
+      );
     },
   };
 }
@@ -77,6 +104,7 @@ export class SharedSandbox {
   readonly #loads: ModuleLoads;
   readonly #mocks: ReusedMocks;
   readonly #globals: KeptGlobals;
+  readonly #apiGlobals: ApiGlobals;
   readonly #errorListeners: ErrorListeners;
   readonly #counters: Counters;
   readonly #dropSourceMaps: () => void;
@@ -94,18 +122,20 @@ export class SharedSandbox {
     const { environment, runtime } = parts;
     this.environment = environment;
     this.runtime = runtime;
-    const effects = (this.#effects = new ModuleEffects(() => this.#aroundModules()));
-    const shared = (this.#shared = sharedCode(effects, this.#fixtureEffects));
+    const late = (): Turn | undefined => lateTurn(this.#turn?.path);
+    const effects = (this.#effects = new ModuleEffects(
+      () => this.#aroundModules(),
+      () => late() !== undefined,
+    ));
+    const shared = (this.#shared = sharedCode(effects, this.#fixtureEffects, late));
     console.onChange = (again): void => this.#fixtureEffects.record(again);
     this.#mocks = new ReusedMocks(environment, shared);
     this.#globals = new KeptGlobals(environment.global, console.console);
+    this.#apiGlobals = new ApiGlobals(environment.global);
     this.#errorListeners = new ErrorListeners(environment.global as object, () => shared.isRunning);
     this.#counters = new Counters(environment.global);
     this.#loads = new ModuleLoads(runtime, {
-      loading: (file) => {
-        if (!effects.isLoading) this.#entry = file;
-        return effects.loading(file);
-      },
+      loading: (file) => this.#loading(file),
       reused: (file) => effects.reused(file),
       mayMock: (load, isMock) => effects.mayMock(load, isMock),
       adapt: (jest) => this.#adapt(jest),
@@ -161,7 +191,7 @@ export class SharedSandbox {
   async #during<T>(turn: FileTurn, isAside: boolean, run: () => Promise<T>): Promise<T> {
     this.#turn = turn;
     this.#effects.nextFile(turn.path);
-    this.#loads.forget(turn.path);
+    for (const file of [turn.path, ...this.#effects.dropUnfinished()]) this.#loads.forget(file);
     this.#loads.setMain(turn.path);
     const stopRecording = setRecorder((declare) =>
       this.#effects.isLoading ? this.#effects.repeatable(this.#places.keeping(declare)) : declare(),
@@ -178,16 +208,31 @@ export class SharedSandbox {
       this.#loads.forget(turn.path);
       // Jest 30 would refuse a `require` in the next file, and in the teardown of a worker fixture.
       this.runtime.enterTestCode?.();
-      this.#fixtureEffects.repeatAfter(() => this.#undo(turn));
+      try {
+        this.#fixtureEffects.repeatAfter(() => this.#undo(turn));
+      } finally {
+        turn.isOver = true;
+      }
     }
   }
 
   #undo(turn: FileTurn): void {
     this.#jest?.expect.restore();
-    turn.isOver = true;
     turn.stuckSpies = this.#mocks.restore();
     this.#globals.restore();
+    this.#apiGlobals.restore();
     this.#errorListeners.remove();
+  }
+
+  #loading(file: string): (hasLoaded: boolean) => void {
+    const effects = this.#effects;
+    if (!effects.isLoading) this.#entry = file;
+    const end = effects.loading(file);
+    const recordGlobals = this.#apiGlobals.watch((again) => effects.record(again));
+    return (hasLoaded) => {
+      recordGlobals();
+      end(hasLoaded);
+    };
   }
 
   /** The function that a setup file exports counts as a module of its own. */
@@ -216,7 +261,7 @@ export class SharedSandbox {
       onHandler: (again) => effects.record(again),
     });
     const expect = new ReusedExpect(environment.global, runtime, this.#shared);
-    expect.leaveUncounted(() => lateTurn(this.#turn?.path) !== undefined);
+    expect.leaveUncounted(() => this.#shared.isLate);
     this.#jest = { circus, expect };
     return circus;
   }
@@ -231,6 +276,8 @@ export class SharedSandbox {
       this.#globals.restoreExpect();
       const installed = installedIn(this.environment);
       if (installed) installed.registry.onDeclare ??= (again): void => this.#effects.record(again);
+      installed?.bridge.exposeGlobals();
+      if (this.config.injectGlobals) this.#apiGlobals.keep();
     } else if (name === 'run_start') {
       if (turn.refusal) throw turn.refusal;
       turn.hasStarted = true;
@@ -264,6 +311,11 @@ export class SharedSandbox {
       this.#fixtureEffects.record(original);
       return result;
     });
+    replace(UNDOING_CALLS, (_, original) => (this.#shared.isLate ? jest : original()));
+    replace(
+      Object.keys(jest).filter((name) => ACTING_CALL.test(name)),
+      (name, original) => (this.#shared.refuseIfLate(`jest.${name}`), original()),
+    );
     replace(RELOADING_CALLS, (name) => this.#refuse(name));
     replace(MOCKING_CALLS, (name, original) => {
       if (!effects.isLoading || !this.#isSetupFile(this.#entry ?? '')) return this.#refuse(name);
