@@ -213,6 +213,11 @@ describe('what a file leaves running', () => {
           ),
         ]),
       ),
+      'cannot declare a hook for a later file': reported(
+        `afterEach(() => {})`,
+        'A test or hook was declared',
+        `test('t', () => release());`,
+      ),
       "cannot move a later file's clock": reported(
         `jest.advanceTimersByTime(5)`,
         'jest.advanceTimersByTime() was called',
@@ -335,6 +340,14 @@ describe('the shared sandbox', () => {
     expect(result.stderr).toMatch(/teardown of the test environment.*\s+(Error: )?stuck/);
   });
 
+  test("gives a file the project's kind of fake timers, after one that chose the other", async () => {
+    const files = {
+      'a.test.js': `jest.useRealTimers(); jest.useFakeTimers({ legacyFakeTimers: true }); ${EMPTY}`,
+      'b.test.js': `test('t', () => { const late = jest.fn(); setTimeout(late, 5); jest.runAllTimers(); expect(late).toHaveBeenCalled(); });`,
+    };
+    expect(await runShared(files, ['-i'], { config: { fakeTimers: { enableGlobally: true } } })).toPass(2);
+  });
+
   test('is new in each run of watch mode', async () => {
     const [folder, logFile] = [scratch(), path.join(scratch(), 'log')];
     const jest = { preset: 'fixture-preset', transform: {}, watchman: false, cacheDirectory: scratch() };
@@ -432,6 +445,35 @@ describe('under jsdom', () => {
           'b.test.js': THROWING,
         },
         ({ failures }) => expect(failures).toEqual({ 'b.test.js': expect.stringContaining('from a timer') }),
+      ],
+      ...Object.fromEntries(
+        Object.entries({
+          'added twice': `addEventListener('error', Boolean); addEventListener('error', Boolean);`,
+          'removed and never added': `removeEventListener('error', Boolean); removeEventListener('error', Boolean); removeEventListener('error', Boolean);`,
+        }).map(([how, source]) => [
+          `nor does one that was ${how}`,
+          [
+            { 'a.test.js': source + EMPTY, 'b.test.js': THROWING },
+            ({ failures }) =>
+              expect(failures).toEqual({ 'b.test.js': expect.stringContaining('from a timer') }),
+          ],
+        ]),
+      ),
+      "a module's listener for errors holds for the files that import it, and for no other": [
+        {
+          'monitor.js': `window.addEventListener('error', (event) => event.preventDefault());`,
+          'a.test.js': `require('./monitor'); ${THROWING}`,
+          'b.test.js': THROWING,
+          'c.test.js': `require('./monitor'); ${THROWING}`,
+        },
+        ({ failures }) => expect(failures).toEqual({ 'b.test.js': expect.stringContaining('from a timer') }),
+      ],
+      "a worker fixture's listener for errors holds for later files": [
+        {
+          'conftest.js': `fixture('monitor', { scope: 'worker' }, () => addEventListener('error', (event) => event.preventDefault()));`,
+          'a.test.js': `test('t', ({ monitor }) => {});`,
+          'b.test.js': THROWING,
+        },
       ],
     },
     {

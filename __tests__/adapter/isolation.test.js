@@ -242,6 +242,16 @@ describe('files that share a sandbox', () => {
       ['own', 'function', 'own'],
     ),
 
+    "get a module's replacement of `expect` only if they import it": noting(
+      {
+        'own.js': `globalThis.expect = 'own';`,
+        'a.test.js': `require('./own'); test('t', () => note(expect));`,
+        'b.test.js': `test('t', () => note(typeof expect));`,
+        'c.test.js': `require('./own'); test('t', () => note(expect));`,
+      },
+      ['own', 'function', 'own'],
+    ),
+
     'are named once for each file that throws the same error': [
       {
         'error.js': `module.exports = new Error('again', { cause: new Error('the reason') });`,

@@ -48,7 +48,7 @@ export class ReusedExpect {
     for (const name of ['addSnapshotSerializer', 'addEqualityTesters'] as const) {
       const add = expect[name].bind(expect);
       expect[name] = (added): void => {
-        shared.refuseIfLate(`expect.${name}`);
+        shared.refuseIfLate(`expect.${name}() was called`);
         add(added);
         shared.record(() => add(added));
       };
@@ -57,7 +57,7 @@ export class ReusedExpect {
     const extend = expect.extend.bind(expect);
     expect.extend = (matchers): void => {
       const names = Object.keys(matchers);
-      if (names.some((name) => holder.matchers[name])) shared.refuseIfLate('expect.extend');
+      if (names.some((name) => holder.matchers[name])) shared.refuseIfLate('expect.extend() was called');
       names.forEach((name) => this.#noteReplaced(name));
       extend(matchers);
       const added = names.map((name) => [name, this.#formsOf(name)] as const);

@@ -41,8 +41,8 @@ export interface SharedCode {
   record(again: () => unknown): void;
   /** Whether the running code is what a file that has ended left behind. */
   readonly isLate: boolean;
-  /** Throws if it is. */
-  refuseIfLate(call: string): void;
+  /** Throws if it is. `deed` starts the message. */
+  refuseIfLate(deed: string): void;
 }
 
 /** A mock function's other methods come down to these. */

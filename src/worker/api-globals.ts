@@ -1,6 +1,6 @@
-const NAMES = ['fixture', 'mark', 'param'];
+const NAMES = ['fixture', 'mark', 'param', 'expect'];
 
-/** The package's globals in a shared sandbox. What replaces one does so for one file. */
+/** The package's globals and `expect` in a shared sandbox. What replaces one does so for one file. */
 export class ApiGlobals {
   #first: unknown[] | undefined;
 

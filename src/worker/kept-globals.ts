@@ -1,18 +1,13 @@
 const CONSOLE_METHODS = ['log', 'info', 'debug', 'warn', 'error'];
 
 /**
- * The globals on which a file's own output and assertions rest. What a module puts there as it loads stays for
+ * The globals on which a file's own output rests. What a module puts there as it loads stays for
  * later files, and what a test file puts there does not.
  */
 export class KeptGlobals {
   readonly #places: { readonly owner: object; readonly key: string; value: unknown }[];
-  /** Set if a module has replaced Jest's. */
-  #expect: unknown;
 
-  constructor(
-    private readonly global: object,
-    console: Console,
-  ) {
+  constructor(global: object, console: Console) {
     const place = (owner: object, key: string): { owner: object; key: string; value: unknown } => ({
       owner,
       key,
@@ -23,21 +18,13 @@ export class KeptGlobals {
 
   /** Before modules load. Returns what to call afterwards. */
   watch(isSpy: (owner: object, key: string) => boolean): () => void {
-    const expect: unknown = Reflect.get(this.global, 'expect');
     const before = this.#places.map(({ owner, key }): unknown => Reflect.get(owner, key));
     return () => {
-      const now: unknown = Reflect.get(this.global, 'expect');
-      if (now !== expect) this.#expect = now;
       this.#places.forEach((place, at) => {
         const value: unknown = Reflect.get(place.owner, place.key);
         if (value !== before[at] && !isSpy(place.owner, place.key)) place.value = value;
       });
     };
-  }
-
-  /** Once jest-circus has set its globals for a file. */
-  restoreExpect(): void {
-    if (this.#expect) Reflect.set(this.global, 'expect', this.#expect);
   }
 
   restore(): void {

@@ -80,11 +80,11 @@ function sharedCode(
     get isLate(): boolean {
       return late() !== undefined;
     },
-    refuseIfLate(call): void {
+    refuseIfLate(deed): void {
       const ended = late();
       if (!ended) return;
       throw new UsageError(
-        `${call}() was called by code that ${shortPath(ended.path)} left running. With isolate: false it would ` +
+        `${deed} by code that ${shortPath(ended.path)} left running. With isolate: false it would ` +
           'reach another file. Have the test wait for that code, or stop it.',
       );
     },
@@ -113,6 +113,8 @@ export class SharedSandbox {
   #hasServed = false;
   /** The module that the file's loading has last begun with. */
   #entry: string | undefined;
+  /** Set if the file has turned the `jest` object to the other kind of fake timers than the project's. */
+  #resetTimerKind: (() => void) | undefined;
 
   private constructor(
     private readonly parts: SandboxParts,
@@ -132,7 +134,7 @@ export class SharedSandbox {
     this.#mocks = new ReusedMocks(environment, shared);
     this.#globals = new KeptGlobals(environment.global, console.console);
     this.#apiGlobals = new ApiGlobals(environment.global);
-    this.#errorListeners = new ErrorListeners(environment.global as object, () => shared.isRunning);
+    this.#errorListeners = new ErrorListeners(environment.global as object, (again) => shared.record(again));
     this.#counters = new Counters(environment.global);
     this.#loads = new ModuleLoads(runtime, {
       loading: (file) => this.#loading(file),
@@ -193,9 +195,10 @@ export class SharedSandbox {
     this.#effects.nextFile(turn.path);
     for (const file of [turn.path, ...this.#effects.dropUnfinished()]) this.#loads.forget(file);
     this.#loads.setMain(turn.path);
-    const stopRecording = setRecorder((declare) =>
-      this.#effects.isLoading ? this.#effects.repeatable(this.#places.keeping(declare)) : declare(),
-    );
+    const stopRecording = setRecorder((declare) => {
+      this.#shared.refuseIfLate('A test or hook was declared');
+      return this.#effects.isLoading ? this.#effects.repeatable(this.#places.keeping(declare)) : declare();
+    });
     let closeCircus = this.#jest?.circus.open(isAside);
     try {
       await loadSetupFiles(this.runtime, this.config, (setUp, file) => this.#callOnce(setUp, file));
@@ -219,6 +222,8 @@ export class SharedSandbox {
   #undo(turn: FileTurn): void {
     this.#jest?.expect.restore();
     turn.stuckSpies = this.#mocks.restore();
+    this.#resetTimerKind?.();
+    this.#resetTimerKind = undefined;
     this.#globals.restore();
     this.#apiGlobals.restore();
     this.#errorListeners.remove();
@@ -273,7 +278,6 @@ export class SharedSandbox {
     if (name === 'add_hook' || name === 'add_test' || name === 'start_describe_definition') {
       this.#places.correct(event.asyncError);
     } else if (name === 'setup') {
-      this.#globals.restoreExpect();
       const installed = installedIn(this.environment);
       if (installed) installed.registry.onDeclare ??= (again): void => this.#effects.record(again);
       installed?.bridge.exposeGlobals();
@@ -305,6 +309,7 @@ export class SharedSandbox {
         if (original) jest[name] = (...args): unknown => call(name, () => original(...args));
       }
     };
+    this.#watchTimerKind(jest);
     replace(FILE_SETTINGS, (_, original) => effects.repeatable(original));
     replace(CLOCK_SETTINGS, (_, original) => {
       const result = effects.repeatable(original);
@@ -314,7 +319,7 @@ export class SharedSandbox {
     replace(UNDOING_CALLS, (_, original) => (this.#shared.isLate ? jest : original()));
     replace(
       Object.keys(jest).filter((name) => ACTING_CALL.test(name)),
-      (name, original) => (this.#shared.refuseIfLate(`jest.${name}`), original()),
+      (name, original) => (this.#shared.refuseIfLate(`jest.${name}() was called`), original()),
     );
     replace(RELOADING_CALLS, (name) => this.#refuse(name));
     replace(MOCKING_CALLS, (name, original) => {
@@ -322,6 +327,18 @@ export class SharedSandbox {
       this.#loads.watchMocks();
       return original();
     });
+  }
+
+  /** Jest keeps to the kind that was last asked for, even where `enableGlobally` has installed the other. */
+  #watchTimerKind(jest: JestObject): void {
+    const { useFakeTimers, useRealTimers } = jest;
+    if (!useFakeTimers) return;
+    jest.useFakeTimers = (options): unknown => {
+      const { legacyFakeTimers } = { ...this.config.fakeTimers, ...(options as object | undefined) };
+      if (!legacyFakeTimers !== !this.config.fakeTimers.legacyFakeTimers)
+        this.#resetTimerKind = (): unknown => (useFakeTimers(), useRealTimers?.());
+      return useFakeTimers(options);
+    };
   }
 
   #isSetupFile(file: string): boolean {
