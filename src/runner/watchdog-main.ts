@@ -27,11 +27,10 @@ function onSignal(signal: NodeJS.Signals): void {
   } else if (Date.now() - firstAt > echoWindow) setTimeout(kill, echoWindow, signal);
 }
 
-// Node has no public way for a thread to hear a signal.
-process.noDeprecation = true;
+// Node has no public way for a thread to hear a signal, and from 24 on `process.binding` has none either.
 const { Signal } = (
-  process as unknown as { binding(name: string): { Signal: new () => SignalHandle } }
-).binding('signal_wrap');
+  require('internal/test/binding') as { internalBinding(name: string): { Signal: new () => SignalHandle } }
+).internalBinding('signal_wrap');
 Atomics.wait(isArmed, 0, 0);
 for (const signal of signals) {
   const handle = new Signal();

@@ -37,7 +37,7 @@ export class Watchdog implements SignalBackstop {
       unheardLimit: STOP_LIMIT,
       limit: LONGEST_STOP + LISTENER_GRACE + ECHO_WINDOW,
     };
-    const options = { workerData, execArgv: [], env: {}, stdout: true, stderr: true };
+    const options = { workerData, execArgv: ['--expose-internals'], env: {}, stdout: true, stderr: true };
     try {
       this.#thread = new Worker(path.join(__dirname, 'watchdog-main.js'), options).on(
         'error',
