@@ -49,6 +49,8 @@ async function runInOrder(
   return { ...result, folder, compilations };
 }
 
+const onNode20 = process.version.startsWith('v20.') ? test : test.skip;
+
 const WITH_BABEL = { transform: { '\\.js$': 'babel-jest' } };
 const USES_COUNTED = {
   'counted.js': `module.exports = 1;`,
@@ -319,7 +321,7 @@ test("the session's sandbox compiles a module once, however often it is loaded",
 });
 
 test('what does not fit under the bound is compiled for each file', async () => {
-  // A heap of 256 MB leaves room for fewer than 5 million characters.
+  // A heap of 304 MB leaves room for fewer than 5 million characters.
   const large = `module.exports = 1; /* ${'x'.repeat(3_000_000)} */`;
   const result = await runInOrder(
     {
@@ -330,7 +332,7 @@ test('what does not fit under the bound is compiled for each file', async () => 
         `test('t', () => expect(require('./counted-first') + require('./counted-second')).toBe(2));`,
       ),
     },
-    { nodeOptions: '--max-old-space-size=256' },
+    { nodeOptions: '--max-old-space-size=256 --max-semi-space-size=16' },
   );
   expect(result).toPass(3);
   expect(['counted-first.js', 'counted-second.js'].map(result.compilations)).toEqual([1, 3]);
@@ -373,7 +375,6 @@ describe("V8's flags", () => {
       result.log.filter((line) => line.startsWith(start)).flatMap((line) => line.match(/--[^,]+/g) ?? []);
     return { given: [...new Set(flags('given'))], seen: flags('seen') };
   };
-  const onNode20 = process.version.startsWith('v20.') ? test : test.skip;
 
   onNode20('reach the workers, and not their tests', async () => {
     expect(await flagsWith()).toEqual({ given: expect.arrayContaining([HEAP]), seen: [] });
@@ -382,6 +383,18 @@ describe("V8's flags", () => {
   onNode20('leave the heap alone under a memory limit', async () => {
     const { given } = await flagsWith({ workerIdleMemoryLimit: '500MB' });
     expect([given.length, given.includes(HEAP)]).toEqual([2, false]);
+  });
+
+  test('do not reach a reporter, which may start a thread with the flags of its process', async () => {
+    const reporter = `module.exports = class {
+      onTestResult() {
+        new (require('worker_threads').Worker)('', { eval: true, execArgv: process.execArgv });
+        log('seen ' + process.execArgv);
+      }
+    };`;
+    const files = { ...copies(2, `test('t', () => {});`), 'reporter.js': reporter };
+    const result = await runInOrder(files, { args: ['-w2', '--reporters=./reporter.js'] });
+    expect([result.exitCode, result.log.map((line) => line.trim())]).toEqual([0, ['seen', 'seen']]);
   });
 
   test.each([{ moduleCache: false }, { isolate: false }])('are not set with %j', async (own) => {
@@ -401,6 +414,8 @@ describe('compiled code on disk', () => {
     log('traces ' + [...process.execArgv, ...Object.keys(process.env)].filter((it) => /worker.preload|CODE_CACHE/.test(it)).length);
   });`;
   const runs = {};
+  // Node 22.8 and later keep a folder of their own in there.
+  const packs = () => fs.readdirSync(codeFolder).filter((name) => /^[\da-f]{40}$/.test(name));
 
   async function runWith(word, args = []) {
     const files = {
@@ -415,7 +430,7 @@ describe('compiled code on disk', () => {
     const result = await runInOrder(files, { folder, config, args: [`--cacheDirectory=${cache}`, ...args] });
     expect(result).toPass(2);
     const said = (start) => [...new Set(result.log.filter((line) => start.test(line)))];
-    return { said, packs: fs.readdirSync(codeFolder).length, seen: said(/^(in|out)side/) };
+    return { said, packs: packs().length, seen: said(/^(in|out)side/) };
   }
 
   beforeAll(async () => {
@@ -425,7 +440,7 @@ describe('compiled code on disk', () => {
     await runWith('old', ['-w2']);
     runs.inWorkers = await runWith('old', ['-w2']);
     runs.changed = await runWith('new');
-    for (const name of fs.readdirSync(codeFolder)) {
+    for (const name of packs()) {
       const bytes = fs.readFileSync(path.join(codeFolder, name));
       fs.writeFileSync(path.join(codeFolder, name), bytes.fill(7, bytes.length - 200));
     }
@@ -456,4 +471,48 @@ describe('compiled code on disk', () => {
   test('a damaged cache is not used', () => expect(runs.damaged.said(/^restored/)).toEqual([]));
 
   test('--no-cache does without it', () => expect(runs.uncached.said(/^restored/)).toEqual([]));
+});
+
+describe('with compiled code on disk', () => {
+  const map = { version: 3, sources: ['original.ts'], names: [], mappings: 'AAAA' };
+  const files = {
+    'node_modules/by-eval/index.js': `module.exports = (code) => eval(code);`,
+    'node_modules/by-function/index.js': `module.exports = (code) => new Function('return ' + code)();`,
+    'node_modules/mapped/index.js': `module.exports = require('module').findSourceMap(__filename)?.payload.sources[0];
+      //# sourceMappingURL=data:application/json;base64,${btoa(JSON.stringify(map))}`,
+    'node_modules/late/index.js': '',
+    'environment.js': `module.exports = class extends require('jest-environment-node').default {
+      async setup() {
+        for (const name of ['by-eval', 'by-function'])
+          log(name + ' ' + (await require(name)('import("os")').then(() => 'imported', (error) => error.message)));
+        process.setSourceMapsEnabled(true);
+        log('mapped ' + require('mapped'));
+        process.setSourceMapsEnabled(false);
+      }
+    };`,
+    'a.test.js': `test('t', () => {
+      const join = jest.spyOn(require('path'), 'join');
+      require('late');
+      log('joined ' + join.mock.calls.length);
+    });`,
+  };
+  let said;
+
+  beforeAll(async () => {
+    const cache = scratch();
+    fs.mkdirSync(path.join(cache, 'fixture-preset-code'));
+    const config = { testEnvironment: './environment.js' };
+    said = (await runInOrder(files, { config, args: [`--cacheDirectory=${cache}`] })).log;
+  });
+
+  test.each(['by-eval', 'by-function'])('code that a package makes %s can use import()', (name) => {
+    expect(said).toContain(`${name} imported`);
+  });
+
+  // Later versions leave out the maps of packages.
+  onNode20("Node has a package's source map once it is asked to keep them", () => {
+    expect(said).toContainEqual(expect.stringMatching(/^mapped .*original\.ts$/));
+  });
+
+  test('a spy on path.join sees no call by the cache', () => expect(said).toContain('joined 0'));
 });

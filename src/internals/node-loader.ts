@@ -20,21 +20,21 @@ export function enableNodeCache(folder: string): boolean {
   return enableCompileCache !== undefined;
 }
 
+/** A tool may change either at any time. Before 20.7, Node does not tell whether it keeps source maps. */
+const compilesPlainly = (): boolean =>
+  (process.sourceMapsEnabled as boolean | undefined) === false && Module.wrap('') === `${HEAD}\n});`;
+
 /** Does nothing where another tool, or an earlier call, has a hand in Node's compiling. */
 export function replaceNodeCompiler(compileScript: CompileScript): void {
   const prototype = Module.prototype as unknown as { _compile: Compile };
   const original = prototype._compile;
-  if (
-    !String(original).includes('wrapSafe(') ||
-    Module.wrap('') !== `${HEAD}\n});` ||
-    process.sourceMapsEnabled
-  )
-    return;
+  if (!String(original).includes('wrapSafe(')) return;
 
   prototype._compile = function (...args): unknown {
     const [code, file, format = 'commonjs'] = args;
     const script =
       format === 'commonjs' &&
+      compilesPlainly() &&
       compileScript(file, `${HEAD}\n${code}\n})`, { filename: file, lineOffset: -1 });
     if (!script) return original.apply(this, args);
     const load = (name: string): unknown => this.require(name);

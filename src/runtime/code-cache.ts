@@ -73,7 +73,8 @@ class CodeCache {
   }
 
   #fileOf(owner: string): string {
-    return path.join(this.folder, digestOf(`${this.#engine} ${owner}`));
+    // Not by `path.join`, which a test may have mocked.
+    return this.folder + path.sep + digestOf(`${this.#engine} ${owner}`);
   }
 
   #read(owner: string): Pack {

@@ -3,17 +3,20 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { GlobalConfig, ProjectConfig } from '../internals/jest-types';
 import { enableNodeCache, replaceNodeCompiler } from '../internals/node-loader';
+import type * as WorkerForks from '../internals/worker-forks';
 import { isInspected, wantsCaches } from '../runtime/cache-switch';
-import { codeCache, IMPORTS, packageOf, useCodeCache } from '../runtime/code-cache';
+import { codeCache, packageOf, useCodeCache } from '../runtime/code-cache';
 
 const FOLDER_VARIABLE = 'FIXTURE_PRESET_CODE_CACHE';
 const PRELOAD = `--require=${path.join(__dirname, 'preload.js')}`;
+/** Node serves no `import()` in a script from the cache, nor in the code that such a script evaluates. */
+const MAY_IMPORT = /\b(?:import\s*(?:\(|\/[/*])|(?:eval|Function|AsyncFunction)\s*\()/;
 
 function open(folder: string): void {
   useCodeCache(folder);
   if (enableNodeCache(folder)) return;
   replaceNodeCompiler((file, source, options) => {
-    if (packageOf(file) === undefined || IMPORTS.test(source)) return undefined;
+    if (packageOf(file) === undefined || MAY_IMPORT.test(source)) return undefined;
     try {
       return codeCache()?.compile(file, 'node', source, options);
     } catch {
@@ -60,11 +63,10 @@ export function startQuickly(
     // Reporters load some code only after the last file.
     if (!process.listeners('exit').includes(saveLateCode)) process.on('exit', saveLateCode);
   } else if (!globalConfig.workerThreads && (folder !== undefined || workerFlags.length > 0)) {
-    // Jest hands both on to its workers.
-    if (folder !== undefined) process.env[FOLDER_VARIABLE] = folder;
-    process.execArgv = [...process.execArgv, PRELOAD, ...workerFlags];
+    const { addToWorkers } = require('../internals/worker-forks') as typeof WorkerForks;
+    return addToWorkers([PRELOAD, ...workerFlags], { [FOLDER_VARIABLE]: folder });
   }
-  return forgetPreload;
+  return () => undefined;
 }
 
 /** In a process that the run has started. Its tests, and the processes that they start, see no trace of it. */
