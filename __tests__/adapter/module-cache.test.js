@@ -147,6 +147,24 @@ test.each(['babel', 'v8'])("coverage by %s has Jest's own counts", async (covera
   expect(ours).toEqual({ counts: plain.counts, compilations: 1 });
 });
 
+test("coverage by v8 is not shifted by a worker's sandbox whose project ignores the file", async () => {
+  const projects = [
+    { displayName: 'ignores', transform: {}, coveragePathIgnorePatterns: ['/lib.js', '/node_modules/'] },
+    { displayName: 'reports', transform: {}, globals: { isOther: true } },
+  ];
+  const result = await runInOrder(
+    {
+      'lib.js': `exports.a = (n) => {\nif (n)\nreturn 1;\nreturn 0};\nexports.b = () => 1;\nexports.c = () => 0;`,
+      'conftest.js': `fixture('wide', { scope: 'worker' }, () => require('./lib'));`,
+      ...copies(2, `test('t', ({ wide }) => expect(wide.a(1) + require('./lib').a(0)).toBe(1));`),
+    },
+    { args: ['--coverage'], config: { projects, coverageProvider: 'v8', coverageReporters: ['json'] } },
+  );
+  const report = require(path.join(result.folder, 'coverage/coverage-final.json'));
+  const { fnMap } = report[path.join(result.folder, 'lib.js')];
+  expect(Object.values(fnMap).map(({ name }) => name)).toEqual(['exports.a', 'exports.b', 'exports.c']);
+});
+
 describe('with native ES modules', () => {
   const commonJs = `test.each(['plain', 'evaluated', 'hidden'])('%s', async (way) => {
       const state = await require('./importer')[way]();

@@ -8,7 +8,7 @@ import { findCompiler } from '../internals/module-compiler';
 import { withQuickResults } from '../internals/result-copy';
 import { areKnownArguments, projectOf, type RuntimeArguments } from '../internals/runtime-parts';
 import { isInspected, wantsCaches } from './cache-switch';
-import { codeCache } from './code-cache';
+import { codeCache, packageOf } from './code-cache';
 import { withResolutionCache } from './resolution-cache';
 import { keepScripts } from './script-cache';
 import { SourceCache } from './source-cache';
@@ -46,11 +46,13 @@ function cacheCode(runtime: JestRuntime, args: RuntimeArguments): void {
   const ignored =
     isCounted && config.forceCoverageMatch.length === 0 ? config.coveragePathIgnorePatterns : [];
   const patterns = ignored.map((pattern) => new RegExp(pattern));
-  const isReported = (file: string): boolean => isCounted && !patterns.some((pattern) => pattern.test(file));
+  // Another project may report a file that this one ignores, and gets the counts of every sandbox that is up.
+  const isIgnored = (file: string): boolean =>
+    packageOf(file) !== undefined && patterns.some((pattern) => pattern.test(file));
   keepScripts({
     compiler,
     context: () => environment.getVmContext(),
-    canShare: (file) => file !== testPath && !isReported(file),
+    canShare: (file) => file !== testPath && (!isCounted || isIgnored(file)),
   });
 }
 
