@@ -179,6 +179,14 @@ describe('files that share a sandbox', () => {
       ]),
     ),
 
+    'get the real result from a spy that a module took as it loaded': [
+      {
+        'dice.js': `const { cos } = Math; module.exports = () => cos(0);`,
+        'a.test.js': `jest.spyOn(Math, 'cos').mockReturnValue(6); require('./dice'); ${EMPTY}`,
+        'b.test.js': `test('t', () => expect(require('./dice')()).toBe(1));`,
+      },
+    ],
+
     "find a module's mock function as the module made it": [
       {
         'fake.js': `module.exports = jest.fn(() => 'first');`,

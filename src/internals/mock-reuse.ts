@@ -68,6 +68,8 @@ export class ReusedMocks {
   readonly #unsettled = new Map<Mock, object>();
   /** Every spy, as it was made. */
   readonly #spies = new WeakMap<Mock, { restore: () => void; config: MockConfig | undefined }>();
+  /** Those of the running file. A module that loaded meanwhile may hold one for good. */
+  readonly #newSpies: Mock[] = [];
   /** The spies of shared code that stand for one which the running file had made in the same place. */
   readonly #aliases = new Map<object, Mock>();
   readonly #spied = new WeakMap<object, Set<PropertyKey>>();
@@ -171,6 +173,7 @@ export class ReusedMocks {
       if (mocker._spyState.size > known) {
         const restore = [...mocker._spyState].at(-1) as () => void;
         this.#spies.set(mock, { restore, config: copyOf(this.#configOf(mock)) });
+        this.#newSpies.push(mock);
       }
       if (this.shared.isRunning) this.#keepSpy(mock, ...(args as [object, PropertyKey, 'get' | undefined]));
       return mock;
@@ -237,7 +240,8 @@ export class ReusedMocks {
     mocker._spyState.clear();
     mocker.clearAllMocks();
     this.#aliases.clear();
-    for (const [mock, config] of this.#configs) {
+    const asMade = this.#newSpies.splice(0).map((spy) => [spy, this.#spies.get(spy)?.config] as const);
+    for (const [mock, config] of [...asMade, ...this.#configs]) {
       if (config) mocker._mockConfigRegistry.set(mock, copyOf(config) as MockConfig);
       else mocker._mockConfigRegistry.delete(mock);
     }
