@@ -455,6 +455,15 @@ describe('what a module declares as it loads', () => {
         ),
         ['fake 1 true', 'fake 1 true'],
       ),
+
+      "includes a setup file's mock that a helper was the first to ask for": noting(
+        {
+          'helper.js': `module.exports = () => jest.requireMock('../post');`,
+          'a.test.js': `test('t', () => void require('./helper')().send.mockReturnValue('changed'));`,
+          'b.test.js': `test('t', () => note(require('../post').send()));`,
+        },
+        ['fake'],
+      ),
     },
     {
       config: { setupFiles: ['<rootDir>/before.js'], setupFilesAfterEnv: ['<rootDir>/after.js'] },
@@ -465,7 +474,9 @@ describe('what a module declares as it loads', () => {
           afterEach(() => { globalThis.isPrepared = globalThis.hasMailHook = false; });
           fixture('fromSetup', () => 1);
           expect.extend({ toBeEven: (n) => ({ pass: n % 2 === 0 }) });
+          jest.mock('./post', () => ({ send: jest.fn(() => 'fake') }));
           jest.mock('./mail', () => ({ ...jest.requireActual('./mail'), send: jest.fn(() => 'fake') }));`,
+        'post.js': '',
         'mail.js': `exports.send = () => 'real'; beforeEach(() => { globalThis.hasMailHook = true; });`,
       },
     },

@@ -321,6 +321,7 @@ export class SharedSandbox {
       Object.keys(jest).filter((name) => ACTING_CALL.test(name)),
       (name, original) => (this.#shared.refuseIfLate(`jest.${name}() was called`), original()),
     );
+    replace(['requireMock'], (_, original) => effects.mayMock(original, () => true));
     replace(RELOADING_CALLS, (name) => this.#refuse(name));
     replace(MOCKING_CALLS, (name, original) => {
       if (!effects.isLoading || !this.#isSetupFile(this.#entry ?? '')) return this.#refuse(name);
