@@ -130,6 +130,15 @@ describe('files that share a sandbox', () => {
       },
     ],
 
+    "can clear mocks in a module's listener of what an earlier file started": [
+      {
+        'bus.js': `const bus = new (require('events'))(), timer = setInterval(() => bus.emit('tick'), 1);
+          module.exports = () => new Promise((done) => bus.once('tick', () => { clearInterval(timer); jest.clearAllMocks(); done(); }));`,
+        'a.test.js': `require('./bus'); ${EMPTY}`,
+        'b.test.js': `test('t', async () => { const fn = jest.fn(); fn(); await require('./bus')(); expect(fn).not.toHaveBeenCalled(); });`,
+      },
+    ],
+
     'keep their own time limit': [
       {
         'a.test.js': `jest.setTimeout(1); test.skip('t', () => {});`,

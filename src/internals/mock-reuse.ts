@@ -39,9 +39,9 @@ export interface SharedCode {
   readonly isRunning: boolean;
   /** Has `again` called for each later file that imports the module, or while the fixture lives. */
   record(again: () => unknown): void;
-  /** Whether the running code is what a file that has ended left behind. */
-  readonly isLate: boolean;
-  /** Throws if it is. `deed` starts the message. */
+  /** Whether the call comes from the own code of a test file that has ended. */
+  readonly isSurelyLate: boolean;
+  /** Throws if the running code is what such a file left behind, in a module too. `deed` starts the message. */
   refuseIfLate(deed: string): void;
 }
 
@@ -93,7 +93,7 @@ export class ReusedMocks {
       if (restore) {
         const recorded = this.#recorded(restore as Method);
         // By then a later file may have its own spy in that place.
-        return make(metadata, () => (shared.isLate ? undefined : recorded()));
+        return make(metadata, () => (shared.isSurelyLate ? undefined : recorded()));
       }
       const made = make(metadata);
       if (typeof made === 'function' && shared.isRunning) this.#keep(made as unknown as Mock, shared.module);

@@ -19,18 +19,27 @@ export function endedTurn(): Turn | undefined {
   return turn?.isOver ? turn : undefined;
 }
 
-/**
- * The same, unless the call comes through the code of `running`. What a module started during an earlier file, such
- * as a server, calls the listeners of later ones in that file's context.
- */
-export function lateTurn(running: string | undefined): Turn | undefined {
-  const turn = endedTurn();
-  if (!turn) return undefined;
+function callingFiles(): (string | null | undefined)[] {
   // eslint-disable-next-line @typescript-eslint/unbound-method -- it is only put back
   const { prepareStackTrace, stackTraceLimit } = Error;
   Error.prepareStackTrace = (_, calls): NodeJS.CallSite[] => calls;
   Error.stackTraceLimit = 100;
   const calls = new Error().stack as unknown as NodeJS.CallSite[];
   Object.assign(Error, { prepareStackTrace, stackTraceLimit });
-  return calls.some((call) => call.getFileName() === running) ? undefined : turn;
+  return calls.map((call) => call.getFileName());
+}
+
+/**
+ * The same as `endedTurn`, unless the call comes through the code of `running`. What a module started during an
+ * earlier file, such as a server, calls the listeners of later ones in that file's context.
+ */
+export function lateTurn(running: string | undefined): Turn | undefined {
+  const turn = endedTurn();
+  return turn && !callingFiles().includes(running) ? turn : undefined;
+}
+
+/** Whether the call is late and comes through the ended file's own code, so that no later file can have meant it. */
+export function isSurelyLate(running: string | undefined): boolean {
+  const turn = lateTurn(running);
+  return turn !== undefined && callingFiles().includes(turn.path);
 }

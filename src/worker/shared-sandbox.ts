@@ -27,7 +27,7 @@ import { ApiGlobals } from './api-globals';
 import { DeclarationPlaces } from './declaration-places';
 import { ErrorListeners } from './error-listeners';
 import { KeptGlobals } from './kept-globals';
-import { endedTurn, lateTurn, type Turn } from './file-turns';
+import { endedTurn, isSurelyLate, lateTurn, type Turn } from './file-turns';
 import { FixtureEffects } from './fixture-effects';
 import { ModuleEffects } from './module-effects';
 
@@ -64,7 +64,7 @@ export function newTurn(path: string): FileTurn {
 function sharedCode(
   modules: ModuleEffects,
   fixtures: FixtureEffects,
-  late: () => Turn | undefined,
+  running: () => string | undefined,
 ): SharedCode {
   return {
     get module(): object | undefined {
@@ -77,11 +77,11 @@ function sharedCode(
       modules.record(again);
       fixtures.record(again);
     },
-    get isLate(): boolean {
-      return late() !== undefined;
+    get isSurelyLate(): boolean {
+      return isSurelyLate(running());
     },
     refuseIfLate(deed): void {
-      const ended = late();
+      const ended = lateTurn(running());
       if (!ended) return;
       throw new UsageError(
         `${deed} by code that ${shortPath(ended.path)} left running. With isolate: false it would ` +
@@ -124,12 +124,12 @@ export class SharedSandbox {
     const { environment, runtime } = parts;
     this.environment = environment;
     this.runtime = runtime;
-    const late = (): Turn | undefined => lateTurn(this.#turn?.path);
+    const running = (): string | undefined => this.#turn?.path;
     const effects = (this.#effects = new ModuleEffects(
       () => this.#aroundModules(),
-      () => late() !== undefined,
+      () => isSurelyLate(running()),
     ));
-    const shared = (this.#shared = sharedCode(effects, this.#fixtureEffects, late));
+    const shared = (this.#shared = sharedCode(effects, this.#fixtureEffects, running));
     console.onChange = (again): void => this.#fixtureEffects.record(again);
     this.#mocks = new ReusedMocks(environment, shared);
     this.#globals = new KeptGlobals(environment.global, console.console);
@@ -266,7 +266,7 @@ export class SharedSandbox {
       onHandler: (again) => effects.record(again),
     });
     const expect = new ReusedExpect(environment.global, runtime, this.#shared);
-    expect.leaveUncounted(() => this.#shared.isLate);
+    expect.leaveUncounted(() => lateTurn(this.#turn?.path) !== undefined);
     this.#jest = { circus, expect };
     return circus;
   }
@@ -316,7 +316,7 @@ export class SharedSandbox {
       this.#fixtureEffects.record(original);
       return result;
     });
-    replace(UNDOING_CALLS, (_, original) => (this.#shared.isLate ? jest : original()));
+    replace(UNDOING_CALLS, (_, original) => (this.#shared.isSurelyLate ? jest : original()));
     replace(
       Object.keys(jest).filter((name) => ACTING_CALL.test(name)),
       (name, original) => (this.#shared.refuseIfLate(`jest.${name}() was called`), original()),
