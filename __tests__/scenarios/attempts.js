@@ -351,6 +351,35 @@ module.exports = {
     { xfail: 'skipped', failing: 'passed', retry: 'passed' },
   ),
 
+  'test.failing goes by a subtest that came through request.get': gives(
+    `const bad = async () => { await sleep(5); throw new Error('no'); };
+    fixture('steps', ({ request }) => request.get('subtests'));
+    test.failing('awaited', async ({ request }) => (await request.get('subtests')).test('s', bad));
+    test.failing('not awaited', ({ steps }) => void steps.test('s', bad));
+    test.failing('done', ({ steps }, done) => { steps.test('s', bad); done(); });
+    test.failing('throws too', ({ steps }) => { steps.test('s', bad); throw new Error('own'); });
+    test.failing('rejects too', async ({ steps }) => { await steps.test('s', bad); throw new Error('own'); });
+    test.concurrent.failing('concurrent', ({ steps }) => steps.test('s', bad));
+    test.failing('passes', ({ steps }) => steps.test('s', () => {}));
+    test.failing('typo', ({ steps, request }) => steps.test('s', () => request.get('typo')));`,
+    {
+      awaited: 'passed',
+      'not awaited': 'passed',
+      done: 'passed',
+      'throws too': 'passed',
+      'rejects too': 'passed',
+      concurrent: 'passed',
+      passes: 'failed',
+      typo: 'failed',
+    },
+  ),
+
+  'xfail excuses a subtest that came through request.get and is not awaited': gives(
+    `fixture('steps', ({ request }) => request.get('subtests'));
+    test('t', mark.xfail, ({ steps }) => void steps.test('s', async () => { await sleep(20); throw new Error('no'); }));`,
+    { t: 'skipped' },
+  ),
+
   'skip() in a subtest ends that subtest alone': logs(
     `test('t', async ({ subtests }) => { await subtests.test('s', () => api().skip('later')); note('after'); });`,
     { t: 'passed' },

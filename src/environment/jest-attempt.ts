@@ -208,6 +208,8 @@ export class JestAttempt {
   /** Gathers what the body has left, and ends its part in the attempt. */
   *settleBody(): Work {
     const { attempt, plan } = this;
+    // Those that came through `request.get` have not been waited for.
+    if (attempt.startedSubtests) yield* attempt.awaitSubtests();
     // Node raises a rejection after the present tick. Here it matters that it counts as the body's.
     if (plan.isInSeries || attempt.expectation) yield nextTick();
     plan.flushRejections(this);

@@ -24,7 +24,7 @@ export function bodyOf(attempt: Attempt, fn: UserFunction, isFailing: boolean): 
   const fixtures = takesFixtures(of) ? (): object => attempt.fixtures.argumentsFor(dependencies) : undefined;
   const own = toCallee(fn, signature, site, fixtures);
   if (isWatched(of)) return { takesDone: false, call: (self) => callWatched(attempt, own, self, isFailing) };
-  return isFailing ? keepingEngineErrors(attempt, own) : own;
+  return isFailing ? withLateSubtests(attempt, keepingEngineErrors(attempt, own)) : own;
 }
 
 /** Records every error as it comes, and throws the first, so that Jest and environments hear of the failure. */
@@ -43,6 +43,11 @@ async function callWatched(attempt: Attempt, own: Callee, self: unknown, isFaili
     // After a time-out Jest drops the body's error too.
     else if (attempt.isRunning && (!isFailing || isEngineError(error))) attempt.fail(error, 'excusable');
   });
+  throwFirst(attempt, errors, isFailing);
+}
+
+/** Throws the first of the body's `errors`, or else the first failure of a subtest. */
+function throwFirst(attempt: Attempt, errors: unknown[], isFailing: boolean): void {
   if (isFailing) errors.push(...attempt.takeSubtestFailures());
   errors.push(...attempt.faults.flatMap(({ error }) => (error instanceof SubtestFailure ? error : [])));
   if (errors.length > 0) throw errors[0];
@@ -66,6 +71,33 @@ function keepingEngineErrors(attempt: Attempt, { takesDone, call }: Callee): Cal
         return isThenable(result) ? result.then(undefined, rethrow) : result;
       } catch (error) {
         return rethrow(error);
+      }
+    },
+  };
+}
+
+/** For `test.failing`, whose body may turn out to have subtests, by way of `request.get`. */
+function withLateSubtests(attempt: Attempt, { takesDone, call }: Callee): Callee {
+  const end = async (...errors: unknown[]): Promise<void> => {
+    await attempt.startedSubtests?.settle();
+    throwFirst(attempt, errors, true);
+  };
+  return {
+    takesDone,
+    call(self, done): unknown {
+      const finish = done as (reason?: unknown) => unknown;
+      const passOn = (reason: unknown): unknown =>
+        attempt.startedSubtests
+          ? void (reason ? end(reason) : end()).then(() => finish(), finish)
+          : finish(reason);
+      try {
+        const result = call(self, takesDone ? passOn : undefined);
+        if (takesDone) return result;
+        if (isThenable(result)) return result.then(() => end(), end);
+        return attempt.startedSubtests && result === undefined ? end() : result;
+      } catch (error) {
+        if (!attempt.startedSubtests) throw error;
+        return takesDone ? void end(error).catch(finish) : end(error);
       }
     },
   };

@@ -282,10 +282,10 @@ export class Attempt implements Progress {
 
   *tearDown(): Work {
     if (!this.isOver) this.#stage = 'closing';
-    if (this.startedSubtests) yield* this.#awaitSubtests();
+    if (this.startedSubtests) yield* this.awaitSubtests();
     if (!this.foreseen) this.checkStrict();
     if (this.#scope) yield* this.#scope.close();
-    if (this.startedSubtests) yield* this.#awaitSubtests();
+    if (this.startedSubtests) yield* this.awaitSubtests();
     for (let action = this.#lastActions?.pop(); action; action = this.#lastActions?.pop()) {
       try {
         action();
@@ -297,7 +297,8 @@ export class Attempt implements Progress {
     this.foreseen = undefined;
   }
 
-  *#awaitSubtests(): Work {
+  /** Waits for the steps that were not awaited. */
+  *awaitSubtests(): Work {
     if (!this.subtests.isRunning || this.#hasGivenUp) return;
     try {
       yield withinLimit(this.subtests.settle(), this.limits.timeout, 'Await each subtests.test().');
