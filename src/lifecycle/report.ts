@@ -36,6 +36,8 @@ export interface LeftOut {
   readonly names: readonly string[];
   /** The tests among them whose rows were not worked out. */
   readonly unexpanded: readonly string[];
+  /** Whether filters or a focus left out every case of the file. */
+  readonly isAll: boolean;
 }
 
 /** The outcomes here are the engine's, and the cases have no errors yet: Jest's result has the last word on both. */

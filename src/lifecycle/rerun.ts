@@ -52,8 +52,9 @@ export function casesToRerun(results: Results, { names }: Failures): ReadonlySet
 
 /** The cases that had no chance to pass, unlike those that were skipped on purpose. */
 export function leftOut({ cases, byCase }: Results, hasFocus: boolean): LeftOut {
+  const isUnchosen = (each: Case): boolean => !each.selected || (each.test.inactive && hasFocus);
   const isLeftOut = (each: Case): boolean => {
-    if (!each.selected || (each.test.inactive && hasFocus)) return true;
+    if (isUnchosen(each)) return true;
     const result = byCase.get(each);
     const mayBeBlocked = each.runs && result?.status === 'skipped' && !result.xfail;
     return mayBeBlocked && (each.marks.find('depends') ?? each.marks.find('incremental')) !== undefined;
@@ -62,5 +63,6 @@ export function leftOut({ cases, byCase }: Results, hasFocus: boolean): LeftOut 
   return {
     names: left.map(({ name }) => name),
     unexpanded: left.flatMap(({ isPlaceholder, baseName }) => (isPlaceholder ? baseName : [])),
+    isAll: cases.every(isUnchosen),
   };
 }

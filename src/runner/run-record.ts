@@ -47,7 +47,8 @@ export class RunRecord<File extends ProjectFile = ProjectFile> {
   readonly #paths: Set<string>;
   readonly #folders = new Set<string>();
   readonly #conftests = new Set<string>();
-  #hasSelected = false;
+  /** Whether `--last-failed` has failures to run, and has not come to any so far. */
+  #hasRerunNothing: boolean;
 
   constructor(
     private readonly globalConfig: GlobalConfig,
@@ -59,6 +60,7 @@ export class RunRecord<File extends ProjectFile = ProjectFile> {
     const failed = rerun && filesToRerun(files, rerun);
     if (rerun === 'only' && !failed)
       this.#warnings.push('No failure is recorded for these files, so --last-failed selects everything.');
+    this.#hasRerunNothing = rerun === 'only' && failed !== undefined;
     this.files = failed ?? [...files];
     this.#paths = new Set(this.files.map((file) => file.path));
     this.#check = new InputCheck(leavesFilesOut(globalConfig) || this.files.length < files.length);
@@ -71,7 +73,7 @@ export class RunRecord<File extends ProjectFile = ProjectFile> {
     if (report?.known) this.#check.add(report.known);
     if (this.#paths.has(file.path)) {
       this.#checkPragmas(file);
-      this.#hasSelected ||= !report?.leftOut || report.leftOut.names.length < result.testResults.length;
+      this.#hasRerunNothing &&= report?.leftOut?.isAll === true;
       if (!this.#flags.view && !Reflect.get(this.globalConfig, 'collectTests'))
         this.#recordFailures(file, result, report);
     }
@@ -119,20 +121,24 @@ export class RunRecord<File extends ProjectFile = ProjectFile> {
   /** What to say at the end. `sawAll`: whether every file was collected, so that a name that none knows is wrong. */
   review(sawAll: boolean): { notes: Note[]; errors: string[] } {
     const check = this.#check;
+    const errors: string[] = [];
     const configs = new Set(this.files.map(({ context }) => context.config));
     for (const { testEnvironmentOptions } of configs) check.checkEnvironmentOptions(testEnvironmentOptions);
     if (sawAll && this.#flags.view !== 'options') {
       for (const { testEnvironmentOptions } of configs)
         check.checkSettings(readSettings(testEnvironmentOptions.fixturePreset, process.env));
       check.checkVariables(Object.keys(process.env));
-      if (this.#flags.rerun === 'only' && !this.#hasSelected)
-        this.#warnings.push(
-          `--last-failed selects nothing: a filter, a hook or ${SETTINGS_PLACE}.marks deselects the cases that failed.`,
+      // The failures still stand, and a run that passed would say that they are mended.
+      const mayPass = this.globalConfig.passWithNoTests || this.#flags.view !== undefined;
+      if (this.#hasRerunNothing)
+        (mayPass ? this.#warnings : errors).push(
+          `--last-failed selects nothing: a filter, a hook, a focused test or ${SETTINGS_PLACE}.marks leaves out the cases that failed.` +
+            (mayPass ? '' : ' Select them, or give --passWithNoTests.'),
         );
     }
     return {
       notes: [...this.#warnings, ...check.warnings].map((text) => ({ kind: 'warning', text })),
-      errors: [...new Set(check.errors)],
+      errors: [...new Set(check.errors), ...errors],
     };
   }
 
