@@ -57,6 +57,40 @@ describe('two projects, of which one is plain Jest', () => {
   });
 });
 
+describe('the errors of wide fixtures in two projects', () => {
+  const projects = ['one', 'two'].map((name) => ({
+    displayName: name,
+    preset: 'fixture-preset',
+    transform: {},
+    globals: { name },
+    testMatch: [`**/${name}.test.js`],
+  }));
+  const FILES = {
+    'conftest.js': `for (const scope of ['worker', 'session']) {
+        fixture(scope + 'Stray', { scope }, () => void Promise.reject(new Error('uncaught in ' + globalThis.name)));
+        fixture(scope + 'Down', { scope }, function* () { yield; throw new Error('alike'); });
+      }`,
+    'one.test.js': `test('t', ({ workerStray, sessionStray, workerDown, sessionDown }) => {});`,
+    'two.test.js': `test('t', ({ workerStray, sessionStray, workerDown, sessionDown }) => {});`,
+  };
+  let projectsOf;
+
+  beforeAll(async () => {
+    const { read } = await runIn(scratch(), FILES, ['-w2', '--json-report', 'r.json'], {
+      config: { projects },
+    });
+    projectsOf = (text) =>
+      read().errors.flatMap(({ message, project }) => (message.includes(text) ? project : []));
+  });
+
+  test.each(['one', 'two'])('an uncaught one names its project, %s', (name) =>
+    expect(projectsOf(`uncaught in ${name}`)).toEqual([name, name]),
+  );
+
+  test('those that read alike are listed for each project', () =>
+    expect(projectsOf('alike').sort()).toEqual(['one', 'one', 'two', 'two']));
+});
+
 describe('a run that ends early', () => {
   // Jest runs the larger file first.
   const threeFiles = (second) => ({

@@ -1,6 +1,6 @@
 const fs = require('node:fs');
 const path = require('node:path');
-const { run, scratch } = require('../support/project');
+const { run, scratch, settings } = require('../support/project');
 
 const FILES = {
   'a.test.js': `log('load a');
@@ -93,6 +93,69 @@ test('a file that failed outside its cases stays in the record when a filter lea
   await step();
   await step('--lf', '-t', 'outside');
   expect((await step('--lf')).ran).toEqual(['block inside', 'outside']);
+});
+
+describe('--last-failed where the settings deselect every failure', () => {
+  const steps = {};
+
+  beforeAll(async () => {
+    const step = inOneProject({
+      'package.json': {
+        jest: { preset: 'fixture-preset', transform: {}, ...settings({ marks: 'not slow' }) },
+      },
+      'a.test.js': `test('broken', mark.slow, () => { throw new Error('no'); }); test('sound', () => {});`,
+    });
+    await step('-m', 'slow');
+    steps.plain = await step('--lf');
+    steps.allowed = await step('--lf', '--passWithNoTests');
+    steps.selected = await step('--lf', '-m', 'slow');
+  });
+
+  test('fails the run, and says why', () =>
+    expect([steps.plain.exitCode, steps.plain.stderr]).toEqual([
+      1,
+      expect.stringContaining('selects nothing'),
+    ]));
+
+  test('only warns with --passWithNoTests', () =>
+    expect([steps.allowed.exitCode, steps.allowed.stderr]).toEqual([
+      0,
+      expect.stringContaining('selects nothing'),
+    ]));
+
+  test('leaves the record as it was', () => expect(steps.selected.ran).toEqual(['broken']));
+});
+
+describe.each(['worker', 'session'])('an error of one variant of a %s fixture', (scope) => {
+  const conftest = `const fail = (kind) => { if (kind === 'bad') throw new Error('rows left'); };
+    fixture('kind', { scope: '${scope}', params: ['good'] }, ({ request }) => request.param);
+    fixture('built', { scope: '${scope}' }, function* ({ kind }) { yield; fail(kind); });
+    fixture('stray', { scope: '${scope}' }, ({ kind }) => void (async () => fail(kind))());
+    fixture('tuned', { scope: '${scope}', defaults: { kind: '' } }, function* ({ request }) { yield; fail(request.options.kind); });`;
+  const byParameter = (name) => (kind) =>
+    `test('${kind}', mark.parametrize('kind', ['${kind}'], { indirect: true }), ({ ${name} }) => {});`;
+  const byOption = (kind) => `test('${kind}', mark.tuned({ kind: '${kind}' }), ({ tuned }) => {});`;
+  const project = (source, others) =>
+    inOneProject({
+      'conftest.js': conftest,
+      'bad.test.js': `${source('bad')} // The larger file runs first, and so is not the fixture's latest user.`,
+      ...Object.fromEntries(others.map((kind) => [`${kind}.test.js`, source(kind)])),
+    });
+
+  test.each([
+    ['in the teardown, by the parameter of a dependency', byParameter('built')],
+    ['in the teardown, by its options', byOption],
+    ['that nothing catches', byParameter('stray')],
+  ])('%s, fails the file that used that variant', async (_, source) => {
+    const { stderr } = await project(source, ['good'])();
+    expect(stderr.match(/FAIL .*/g)[0]).toContain('bad.test.js');
+  });
+
+  test('makes --last-failed run that file, however many variants came after it', async () => {
+    const step = project(byOption, [...'abcdefghij']);
+    await step();
+    expect((await step('--lf')).names).toEqual(['bad']);
+  });
 });
 
 test('--repeat makes that many attempts', async () => {

@@ -79,6 +79,8 @@ export interface InstanceSpec {
   readonly timeout: number;
   /** Whether a set-up that failed earlier is to be tried again. */
   readonly retry: boolean;
+  /** For a `worker` or `session` fixture that a file asked for: the name under which the runner knows its users. */
+  readonly variant?: string | undefined;
   /** `request.get`. */
   get(dependency: Dependency, asker: LiveValue): Work<ReadyValue>;
   /** Whether the requester would read at run time what an instance with the same key has read. */

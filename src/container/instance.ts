@@ -51,7 +51,7 @@ export interface InstanceScope {
   readonly lateWork: LateWork;
   /** Whether anyone wants to know how long things take. */
   readonly isObserved: boolean;
-  report(error: unknown): void;
+  report(error: unknown, variant?: string): void;
   completed(instance: Instance, started: number): void;
   willTearDown(): void;
   removed(instance: Instance, started: number): void;
@@ -439,6 +439,6 @@ export class Instance implements LiveValue {
       error instanceof EarlyEnd
         ? Object.assign(new UsageError(error.message), { stack: error.stack })
         : error;
-    this.scope.report(new Failure(heading, thrown, this.spec.definition.site));
+    this.scope.report(new Failure(heading, thrown, this.spec.definition.site), this.spec.variant);
   }
 }

@@ -46,8 +46,8 @@ export interface Owner {
   readonly isConcurrent?: boolean;
   /** Whether an error that its code raises after the scope has closed still fails something. */
   readonly hasHeir?: boolean;
-  /** Receives the errors of teardowns. */
-  report(error: unknown): void;
+  /** Receives the errors of teardowns, with the `variant` of the instance's spec. */
+  report(error: unknown, variant?: string): void;
   /** Calls `start`, which begins the set-up of a wide fixture, outside the async context of whoever asked. */
   enter?(instance: Instance, start: () => void): void;
 }
@@ -110,8 +110,8 @@ export class Scope implements InstanceScope {
     return [...this.#stack];
   }
 
-  report(error: unknown): void {
-    this.owner.report(error);
+  report(error: unknown, variant?: string): void {
+    this.owner.report(error, variant);
   }
 
   /** A new instance, not yet started. */

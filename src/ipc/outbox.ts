@@ -38,9 +38,9 @@ export class Outbox {
   readonly report = (error: unknown): void => this.reportFor(undefined, error);
 
   /** The same for an error of one project's fixtures. */
-  reportFor(project: string | undefined, error: unknown): void {
+  reportFor(project: string | undefined, error: unknown, variant?: string): void {
     const text = errorText(error);
-    const failure = { text, file: USER_FILE.exec(text)?.[1], project };
+    const failure = { text, file: USER_FILE.exec(text)?.[1], project, variant };
     this.hasFailed = true;
     const sending = this.runner()
       ?.call('fail', failure)

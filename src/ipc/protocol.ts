@@ -66,6 +66,8 @@ export interface Project extends SandboxProject {
 export interface FixtureName {
   readonly name: string;
   readonly identity: string;
+  /** The identity, with the parameter, options and inputs that the file asked for. */
+  readonly variant: string;
 }
 
 /** What a running file tells the runner. It goes through Jest, and so arrives before the file's result. */
@@ -83,6 +85,8 @@ export interface RunFailure {
   readonly file: string | undefined;
   /** The id of the project that its fixture was loaded for, where that is known. */
   readonly project?: string | undefined;
+  /** That of the instance that failed, if a file asked for it. */
+  readonly variant?: string | undefined;
 }
 
 /** What is left to tell when a process has torn its fixtures down. */
@@ -136,6 +140,7 @@ export interface SessionSpec {
   readonly param: { readonly value: Encoded } | { readonly index: number } | undefined;
   readonly id: string | undefined;
   readonly options: Encoded | undefined;
+  readonly variant: string | undefined;
   readonly timeout: number;
   readonly retry: boolean;
 }

@@ -219,12 +219,23 @@ export class Supervisor {
     }
   }
 
-  async #failRun(failures: readonly RunFailure[]): Promise<void> {
+  /** An error that is not known to be one project's must not go by the name of the first. */
+  #contextOf(project: string | undefined): ProjectContext {
+    const own = this.files.find(({ context }) => context.config.id === project);
+    if (own) return own.context;
     const [{ context }] = this.files as [TestFile];
+    if (this.files.every((file) => file.context.config.id === context.config.id)) return context;
+    return { ...context, config: { ...context.config, displayName: undefined } };
+  }
+
+  async #failRun(failures: readonly RunFailure[]): Promise<void> {
+    const keyOf = (each: RunFailure): string =>
+      [each.text, each.variant, this.#held.projectOf(each)].join('\0');
     // Each worker has its own instance of a fixture, which may fail in the same way.
-    for (const failure of new Map(failures.map((each) => [each.text, each])).values()) {
+    for (const failure of new Map(failures.map((each) => [keyOf(each), each])).values()) {
       const { text, file } = failure;
       const message = text.replace(/\n\s+at [^]*/, '');
+      const context = this.#contextOf(this.#held.projectOf(failure));
       const owner = { context, path: file ?? path.join(context.config.rootDir, 'fixture-preset') };
       this.record.add(owner, { error: { message, stack: text } });
       if (!this.#held.fail(failure, { message, stack: text }))

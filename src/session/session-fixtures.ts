@@ -132,6 +132,7 @@ export class SessionFixtures implements SessionMethods {
       param: param && ('index' in param ? fixtures.ownParam(definition, param.index) : data(param.value)),
       row: id === undefined ? undefined : { id, index: undefined },
       options: options === undefined ? undefined : data(options),
+      variant: spec.variant,
       timeout,
       retry,
     });
@@ -205,7 +206,7 @@ export class SessionFixtures implements SessionMethods {
       scope: 'session',
       runFolder,
       note,
-      report: (error) => this.outbox.reportFor(project.config.id, error),
+      report: (error, variant) => this.outbox.reportFor(project.config.id, error, variant),
       observer,
       cover,
       route: (spec, address, obtainHere) =>

@@ -60,7 +60,7 @@ export class SessionClient {
   }
 
   obtain(spec: InstanceSpec, address: Address): Work<Instance> {
-    const { name, inputs, param, options, row, retry } = spec;
+    const { name, inputs, param, options, row, variant, retry } = spec;
     const definition = this.#standInFor(spec.definition, address);
     if (this.#channel.isClosed) throw new UsageError(hasEnded(name), definition.site);
     const remote = this.#toWire(spec, address);
@@ -72,6 +72,7 @@ export class SessionClient {
       param: param && (own === undefined ? detach(param) : keyOnly(`row ${own}`)),
       options: options && detach(options),
       row,
+      variant,
       retry,
       timeout: Infinity,
     });
@@ -118,7 +119,7 @@ export class SessionClient {
   }
 
   #toWire(
-    { name, definition, inputs, param, options, row, timeout, retry }: InstanceSpec,
+    { name, definition, inputs, param, options, row, variant, timeout, retry }: InstanceSpec,
     address: Address,
   ): SessionSpec {
     const data = (ready: ReadyValue, what: string): { value: Encoded } => {
@@ -142,6 +143,7 @@ export class SessionClient {
       param: param && (index === undefined ? data(param, 'request.param') : { index }),
       id: row?.id,
       options: options && data(options, 'request.options').value,
+      variant,
       timeout,
       retry,
     };

@@ -121,7 +121,7 @@ export class SharedFixtures {
     const inputs = new Map<string, ReadyValue>();
     for (const [name, ready] of spec.inputs)
       inputs.set(name, isBuiltIn(ready) ? yield* fixtures.builtIn(name) : adopt(ready));
-    const { name, param, options, row, timeout, retry } = spec;
+    const { name, param, options, row, variant, timeout, retry } = spec;
     const index = param && !canCross(param.valueIn(fixtures.realm)) ? row?.index : undefined;
     const instance = yield* fixtures.obtain({
       name,
@@ -130,6 +130,7 @@ export class SharedFixtures {
       param: index === undefined ? param && adopt(param) : fixtures.ownParam(definition, index),
       options: options && adopt(options),
       row,
+      variant,
       timeout,
       retry,
     });
@@ -139,7 +140,8 @@ export class SharedFixtures {
 
   #services(projectId: string): Sandboxes.SandboxServices {
     const { runFolder, note, observer, cover } = this.outbox;
-    const report = (error: unknown): void => this.outbox.reportFor(projectId, error);
+    const report = (error: unknown, variant?: string): void =>
+      this.outbox.reportFor(projectId, error, variant);
     const route: WideServices['route'] = (spec, address, obtainHere) =>
       spec.definition.scope === 'session' ? this.#session(spec, address, projectId) : obtainHere();
     return { scope: 'worker', runFolder, note, report, observer, cover, route };

@@ -1,4 +1,5 @@
 import { AsyncResource } from 'node:async_hooks';
+import { createHash } from 'node:crypto';
 import { isMainThread } from 'node:worker_threads';
 import type { Instance } from '../container/instance';
 import type { InstanceSpec } from '../container/instance-spec';
@@ -22,6 +23,7 @@ import type * as Linking from './runner-link';
 /** Close to Jest's limit, a worker is taken to be about to be restarted. */
 const MEMORY_MARGIN = 0.9;
 const EXIT_POLL = 50;
+const LONGEST_VARIANT = 1000;
 
 /** The coordinator, for tests that run in its own process. */
 interface InBand {
@@ -37,6 +39,15 @@ export interface Guest {
   close(): Promise<void>;
 }
 
+/** The key of a spec has the numbers of its inputs' instances, which differ between workers. This has their variants. */
+function variantOf({ param, row, options, inputs }: InstanceSpec, identity: string): string {
+  let variant = `${identity}|${row?.index ?? param?.key ?? ''}|${options?.key ?? ''}`;
+  for (const input of inputs.values())
+    variant += `(${'spec' in input ? ((input as Instance).spec.variant ?? '') : input.key})`;
+  // Each holds those of its dependencies, so they could double at every level.
+  return variant.length > LONGEST_VARIANT ? createHash('sha256').update(variant).digest('base64') : variant;
+}
+
 /** What one process that runs test files holds for one run, and how it lets go of it. */
 export class WorkerState {
   static #current: WorkerState | undefined;
@@ -50,7 +61,7 @@ export class WorkerState {
   #link: Linking.RunnerLink | undefined;
   #address: string | undefined;
   #strays: Straying.WorkerStrays | undefined;
-  /** What the runner has been told of the running file: the worker's address, and fixtures' identities. */
+  /** What the runner has been told of the running file: the worker's address, and fixtures' variants. */
   readonly #announced = new Set<string>();
   #shared: Sharing.SharedFixtures | undefined;
   #locks: Locking.LockClient | undefined;
@@ -179,14 +190,16 @@ export class WorkerState {
     }
     this.noteLimit(timeout);
     const { identity } = address;
-    this.#tellOnce(identity, { fixture: { name, identity, scope: definition.scope } });
+    const variant = variantOf(spec, identity);
+    this.#tellOnce(variant, { fixture: { name, identity, variant, scope: definition.scope } });
     if (definition.scope === 'worker') this.#hold(link);
     const shared = (this.#shared ??= new (require('./shared-fixtures') as typeof Sharing).SharedFixtures(
       link,
       this.outbox,
       this.#willCallSession,
     ));
-    return yield* wait(this.#apart(() => perform(shared.obtain(spec, address, projectId, findHome))));
+    const named = { ...spec, variant };
+    return yield* wait(this.#apart(() => perform(shared.obtain(named, address, projectId, findHome))));
   }
 
   /** Calls `fn` as code that belongs to no file. */
