@@ -95,6 +95,28 @@ test('a file that failed outside its cases stays in the record when a filter lea
   expect((await step('--lf')).ran).toEqual(['block inside', 'outside']);
 });
 
+describe('a failed step of an incremental block that is then skipped', () => {
+  const source = `const isFirstRun = !require('fs').existsSync(__dirname + '/ran');
+    require('fs').writeFileSync(__dirname + '/ran', '');
+    const fail = () => { throw new Error('no'); };`;
+
+  test('leaves the record if it skips itself', async () => {
+    const step = inOneProject(`${source}
+      test('step', mark.incremental, () => (isFirstRun ? fail() : api().skip('later')));`);
+    await step();
+    await step();
+    expect((await step('--lf')).stderr).toContain('No failure is recorded');
+  });
+
+  test('stays in it if the step before it failed', async () => {
+    const step = inOneProject(`${source} mark.all(mark.incremental);
+      test('first', () => void (process.argv.includes('--no-color') && fail())); test('second', fail);`);
+    await step();
+    await step('--no-color');
+    expect((await step('--lf')).ran).toEqual(['first', 'second']);
+  });
+});
+
 describe('--last-failed where the settings deselect every failure', () => {
   const steps = {};
 

@@ -51,14 +51,10 @@ export function casesToRerun(results: Results, { names }: Failures): ReadonlySet
 }
 
 /** The cases that had no chance to pass, unlike those that were skipped on purpose. */
-export function leftOut({ cases, byCase }: Results, hasFocus: boolean): LeftOut {
+export function leftOut({ cases, byCase, blocked }: Results, hasFocus: boolean): LeftOut {
   const isUnchosen = (each: Case): boolean => !each.selected || (each.test.inactive && hasFocus);
-  const isLeftOut = (each: Case): boolean => {
-    if (isUnchosen(each)) return true;
-    const result = byCase.get(each);
-    const mayBeBlocked = each.runs && result?.status === 'skipped' && !result.xfail;
-    return mayBeBlocked && (each.marks.find('depends') ?? each.marks.find('incremental')) !== undefined;
-  };
+  const isLeftOut = (each: Case): boolean =>
+    isUnchosen(each) || (blocked.has(each) && byCase.get(each)?.status === 'skipped');
   const left = cases.filter(isLeftOut);
   return {
     names: left.map(({ name }) => name),

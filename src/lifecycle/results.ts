@@ -9,6 +9,8 @@ import type { Result } from './views';
 /** How the cases of a file have ended so far. A retry replaces the result before it. */
 export class Results {
   readonly byCase = new Map<Case, Result>();
+  /** The cases that have met the outcome of another, by `depends` or `incremental`, as a reason to skip. */
+  readonly blocked = new Set<Case>();
   cases: readonly Case[] = [];
   #prerequisites: Prerequisites | undefined;
 

@@ -189,7 +189,9 @@ export class Suite implements InstanceStore {
   /** Why the outcomes so far keep a case from running, if they do. */
   reasonToSkip(of: Case): string | undefined {
     const unmet = this.results.unmetDependency(of);
-    return unmet ?? (this.rulesOf(of).isIncremental ? this.incremental.reasonToSkip(of) : undefined);
+    const reason = unmet ?? (this.rulesOf(of).isIncremental ? this.incremental.reasonToSkip(of) : undefined);
+    if (reason) this.results.blocked.add(of);
+    return reason;
   }
 
   noteFlaky({ name }: Case, firstError: string): void {
