@@ -10,6 +10,11 @@ const failsFile = (source, pattern, outcomes) => [
 ];
 
 module.exports = {
+  'a describe whose error the file catches is no fault, as in plain Jest': gives(
+    `try { describe('b', () => { test('t', () => {}); throw new Error('caught'); }); } catch {}`,
+    { 'b t': 'passed' },
+  ),
+
   'a synchronous teardown that leaves a rejection fails its own test': gives(
     `fixture('client', function* () { yield; (async () => { throw new Error('close failed'); })(); });
     test('user', ({ client }) => {});

@@ -71,6 +71,9 @@ export class CircusCheck {
     if (this.#hasHurried) throw unsupportedJest('jest-circus no longer waits for the handlers of its events');
     if (this.#state?.unhandledErrors.length && !result.testExecError)
       throw unsupportedJest('jest-circus no longer reports the errors that belong to no test');
+    // A `describe` whose error was caught is never finished, for jest-circus either.
+    if (this.#state?.currentDescribeBlock !== this.#state?.rootDescribeBlock)
+      this.#seen.add('finish_describe_definition');
     const hasSeen = (names: readonly EventName[]): boolean => names.some((name) => this.#seen.has(name));
     const [missing] = [
       ...(result.numPassingTests > 0 ? OF_A_PASS.filter((name) => !this.#seen.has(name)) : []),
