@@ -3,7 +3,8 @@
 import type * as XmlDom from '@xmldom/xmldom';
 import { printable } from './text';
 
-// Its entry point loads a parser too, which takes longer than writing a large report.
+// Its entry point loads a parser too, which takes longer than writing a large report. This file is not
+// public, so the package's version is pinned.
 const { DOMImplementation, XMLSerializer } = require('@xmldom/xmldom/lib/dom') as typeof XmlDom;
 
 /** Text that is known to be well-formed. */
