@@ -22,12 +22,12 @@ module.exports = {
     { user: 'failed', next: 'passed' },
   ),
 
-  'one that rejects an older promise fails the file': failsFile(
+  // The file fails up to Node 22, and the test from 24 on.
+  'one that rejects an older promise is not lost': [
     `fixture('client', function* () { let drop; new Promise((_, reject) => (drop = reject)); yield; drop(new Error('dropped')); });
     test('user', ({ client }) => {});`,
-    /Test "user" or one of its fixtures left an error[^]*dropped/,
-    { user: 'passed' },
-  ),
+    ({ fileError, errorsOf }) => expect(fileError ?? errorsOf('user')).toMatch(/dropped/),
+  ],
 
   "a wide fixture's later error fails the file, not the test that asked first": failsFile(
     `fixture('queue', { scope: 'module' }, function* () {

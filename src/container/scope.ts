@@ -1,10 +1,10 @@
-import { AsyncResource } from 'node:async_hooks';
 import { performance } from 'node:perf_hooks';
 import { setImmediate as nextTick } from 'node:timers/promises';
 import { type Definition, isShared, type ScopeName } from '../definitions/fixture';
 import type { Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import type { Work } from '../definitions/work';
+import { hasStartedWork, nextAsyncId } from './async-ids';
 import { Instance, type InstanceScope } from './instance';
 import { keyOf, type InstanceSpec, type Realm } from './instance-spec';
 import { LateWork } from './late-work';
@@ -53,8 +53,6 @@ export interface Owner {
 }
 
 const { timeOrigin } = performance;
-
-const nextAsyncId = (): number => new AsyncResource('fixture-preset').asyncId();
 
 export function alreadyDown(name: string, { site }: Definition, askedAt: Site = site): UsageError {
   return new UsageError(
@@ -233,7 +231,7 @@ export class Scope implements InstanceScope {
       this.#hasRunTeardown = false;
       // Node raises a rejection only once the present tick is over, and its owner must still be there. A turn of
       // the event loop costs as much as a test's fixtures, so it is spared where no promise or timer was made.
-      if (before === undefined || nextAsyncId() > before + 1) yield nextTick();
+      if (before === undefined || hasStartedWork(before)) yield nextTick();
     }
   }
 }
