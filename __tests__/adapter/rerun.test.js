@@ -216,3 +216,22 @@ describe("a project's option with the name of one of these flags", () => {
     expect([exitCode, stderr]).toEqual([1, expect.stringContaining('set FIXTURE_OPTION_REPEAT')]);
   });
 });
+
+test("without isolation, a module's late error has the file that started it run again", async () => {
+  const [folder, cache] = [scratch(), scratch()];
+  const files = {
+    'late.js': `module.exports = () => setTimeout(() => { throw new Error('late'); }, 100);`,
+    // Jest starts with the larger file.
+    'starter.test.js': `test('starts', () => void require('./late')()); // ${'.'.repeat(500)}`,
+    'waiter.test.js': `test('waits', () => sleep(500));`,
+  };
+  const step = (args) =>
+    run(files, ['-i', `--cacheDirectory=${cache}`, ...args], {
+      cli: true,
+      folder,
+      isolate: false,
+      config: { transform: {} },
+    });
+  expect((await step([])).output).toContain('Error: late');
+  expect((await step(['--lf'])).ran).toEqual(['starts']);
+});

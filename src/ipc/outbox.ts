@@ -39,8 +39,15 @@ export class Outbox {
 
   /** The same for an error of one project's fixtures. */
   reportFor(project: string | undefined, error: unknown, variant?: string): void {
+    this.#send(error, { project, variant });
+  }
+
+  /** The same for an error that a test file has left behind. */
+  readonly reportUnder = (error: unknown, file: string | undefined): void => this.#send(error, { file });
+
+  #send(error: unknown, origin: Partial<RunFailure>): void {
     const text = errorText(error);
-    const failure = { text, file: USER_FILE.exec(text)?.[1], project, variant };
+    const failure = { ...origin, text, file: origin.file ?? USER_FILE.exec(text)?.[1] };
     this.hasFailed = true;
     const sending = this.runner()
       ?.call('fail', failure)

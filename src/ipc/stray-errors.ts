@@ -10,10 +10,13 @@ export class StrayErrors {
   /** As in Jest 30, a rejection is forgiven if it is handled before its owner ends. */
   readonly #rejections = new Map<Promise<unknown>, () => void>();
 
-  constructor(private readonly report: (error: unknown) => void) {}
+  constructor(private readonly report: (error: unknown, file: string | undefined) => void) {}
 
-  /** Call it in the async context of the error. `suspect` is named if that belongs to no fixture. */
-  take(error: unknown, promise: Promise<unknown> | undefined, suspect: string): void {
+  /**
+   * Call it in the async context of the error. `suspect` is named if that belongs to no fixture.
+   * `file` is the test file that started the code, where that is known.
+   */
+  take(error: unknown, promise: Promise<unknown> | undefined, suspect: string, file?: string): void {
     const owner = runningCode()?.owner;
     const spec = owner instanceof Instance ? owner.spec : undefined;
     const site = spec?.definition.site ?? Site.builtIn;
@@ -23,7 +26,7 @@ export class StrayErrors {
     const report =
       owner instanceof Instance && isShared(owner.spec.definition)
         ? (): void => owner.scope.report(failure, owner.spec.variant)
-        : (): void => this.report(failure);
+        : (): void => this.report(failure, file);
     if (promise) this.#rejections.set(promise, report);
     else report();
   }

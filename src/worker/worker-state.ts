@@ -230,7 +230,7 @@ export class WorkerState {
   #watchStrays(): void {
     const { WorkerStrays } = require('./worker-strays') as typeof Straying;
     const isFileListening = (): boolean => this.suite !== undefined && !this.#stopping;
-    this.#strays ??= new WorkerStrays(this.outbox.report, isFileListening, () => this.#guest?.suspect());
+    this.#strays ??= new WorkerStrays(this.outbox.reportUnder, isFileListening, () => this.#guest?.suspect());
   }
 
   /** Tells where the running file has been misled by the sandbox of its `worker` fixtures. */

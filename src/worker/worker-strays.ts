@@ -1,6 +1,7 @@
 import { Instance } from '../container/instance';
 import { keepTrackingCode, runningCode } from '../definitions/running-code';
 import { StrayErrors } from '../ipc/stray-errors';
+import { endedTurn } from './file-turns';
 import { StrayFilter } from './stray-filter';
 
 /**
@@ -12,7 +13,7 @@ export class WorkerStrays extends StrayErrors {
   readonly #stopTracking = keepTrackingCode();
 
   constructor(
-    report: (error: unknown) => void,
+    report: (error: unknown, file: string | undefined) => void,
     isFileListening: () => boolean,
     suspect: () => string | undefined,
   ) {
@@ -29,6 +30,7 @@ export class WorkerStrays extends StrayErrors {
             error,
             promise,
             owns() ? 'A conftest of worker fixtures' : (suspect() ?? 'A test file that was over'),
+            owns() ? undefined : endedTurn()?.path,
           );
       },
       forgive: (promise) => this.forgive(promise),
