@@ -66,11 +66,13 @@ async function warmUp(contender) {
 
 async function runWorkload(workload) {
   const contenders = prepare(workload);
-  const hasHadEnough = ({ samples }) =>
-    args.quick && samples.reduce((sum, it) => sum + it?.seconds, 0) >= ENOUGH;
+  const { close, extraRounds = 0 } = isTrial ? {} : workload;
+  const hasHadEnough = ({ name, samples }) =>
+    !close?.test(name) &&
+    (samples.length >= runs || (args.quick && samples.reduce((sum, it) => sum + it?.seconds, 0) >= ENOUGH));
 
   if (!workload.isCold) for (const contender of contenders) await warmUp(contender);
-  const rounds = runs + (isTrial ? 0 : (workload.extraRounds ?? 0));
+  const rounds = runs + extraRounds;
   for (let round = 0; round < rounds; round++) {
     // Each round starts with another contender.
     const start = round % contenders.length;

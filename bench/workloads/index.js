@@ -24,7 +24,10 @@ function oneFile() {
   return { 'fixture-preset': jest(files, PRESET), Jest: jest(files, {}) };
 }
 
-/** In the order in which they run. `size` scales them all: 1 is what the titles say. */
+/**
+ * In the order in which they run. `size` scales them all: 1 is what the titles say. The `close` contenders have
+ * a ratio near its limit, and get every round and `extraRounds` more.
+ */
 function workloads(size) {
   const scaled = (amount) => Math.max(2, Math.round(amount * size));
   const inBand = (amount, name) => ({
@@ -38,6 +41,8 @@ function workloads(size) {
       title: 'An application: 60 TypeScript files of 10 tests',
       passes: scaled(60) * 10,
       isAlwaysWhole: true,
+      close: /^fixture-preset$|SWC$/,
+      extraRounds: 6,
       // On Node 20, the VM pools of Vitest and Rstest cannot load express.
       contenders: without(
         without(contendersFor(application(scaled(60), { hasExpress: true })), TYPE_CHECKING),
@@ -65,7 +70,7 @@ function workloads(size) {
       passes: scaled(100) * 10,
       contenders: contendersFor(smallFiles(scaled(100))),
     },
-    { name: 'one', title: 'One small file', passes: 1, contenders: oneFile(), extraRounds: 10 },
+    { name: 'one', title: 'One small file', passes: 1, contenders: oneFile(), close: /./, extraRounds: 10 },
     {
       name: 'shared',
       title: '40 files sharing a resource with a 1 s set-up',
@@ -77,7 +82,8 @@ function workloads(size) {
       title: '10,000 tests, each with a chain of 3 fixtures',
       passes: scaled(10_000),
       contenders: separateTests(scaled(10_000)),
-      extraRounds: 6,
+      close: /^fixture-preset/,
+      extraRounds: 20,
     },
     {
       name: 'parameters',
