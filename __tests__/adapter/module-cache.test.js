@@ -420,6 +420,36 @@ describe("V8's flags", () => {
   });
 });
 
+describe('an idle worker', () => {
+  const endWith = async (more) => {
+    const preload = `if (process.env.JEST_WORKER_ID) {
+      const { exit } = process;
+      process.exit = (...args) => (log('cut short'), exit(...args));
+      process.on('exit', () => log('exit'));
+      ${more}
+    }`;
+    const cache = scratch();
+    fs.mkdirSync(path.join(cache, 'fixture-preset-code'));
+    const args = ['-w2', `--cacheDirectory=${cache}`];
+    const result = await runInOrder(copies(2, `test('t', () => {});`), { preload, args });
+    expect(result).toPass(2);
+    return [...new Set(result.log)];
+  };
+
+  test('exits without freeing its sandboxes', async () =>
+    expect(await endWith('')).toEqual(['cut short', 'exit']));
+
+  test('lets an addon clean up', async () => {
+    expect(await endWith(`require.cache['/database.node'] = {};`)).toEqual(['exit']);
+  });
+
+  test('lets a listener for beforeExit do its work', async () => {
+    const listener = `const flush = () => setTimeout(() => { log('flushed'); process.off('beforeExit', flush); }, 10);
+      process.on('beforeExit', flush);`;
+    expect((await endWith(listener))[0]).toBe('flushed');
+  });
+});
+
 describe('compiled code on disk', () => {
   const folder = scratch();
   const cache = scratch();

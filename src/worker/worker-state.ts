@@ -18,6 +18,7 @@ import type * as Locking from './lock-client';
 import type * as Sharing from './shared-fixtures';
 import { delaySignals } from '../ipc/signals';
 import type * as Straying from './worker-strays';
+import { exitWhenIdle } from './quick-exit';
 import type * as Linking from './runner-link';
 
 /** Close to Jest's limit, a worker is taken to be about to be restarted. */
@@ -150,8 +151,7 @@ export class WorkerState {
     // waiting. Ending sooner would make Jest start the file again.
     if (!isMainThread) return;
     setInterval(() => process.connected || process.exit(1), EXIT_POLL).unref();
-    // Once nothing is left to do, Node frees each sandbox. On a busy machine Jest takes that time for a leak.
-    process.on('beforeExit', () => process.listenerCount('beforeExit') > 1 || process.exit());
+    exitWhenIdle({ despiteAddons: true });
   }
 
   async #orphaned(): Promise<void> {
