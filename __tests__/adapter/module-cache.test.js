@@ -422,7 +422,7 @@ describe("V8's flags", () => {
 
 describe('an idle worker', () => {
   const endWith = async (more) => {
-    const preload = `if (process.env.JEST_WORKER_ID) {
+    const preload = `if (process.execArgv.some((flag) => /worker.preload/.test(flag))) {
       const { exit } = process;
       process.exit = (...args) => (log('cut short'), exit(...args));
       process.on('exit', () => log('exit'));
