@@ -444,8 +444,7 @@ describe('an idle worker', () => {
   });
 
   test('lets a listener for beforeExit do its work', async () => {
-    const listener = `const flush = () => setTimeout(() => { log('flushed'); process.off('beforeExit', flush); }, 10);
-      process.on('beforeExit', flush);`;
+    const listener = `process.once('beforeExit', () => setTimeout(() => log('flushed'), 10));`;
     expect((await endWith(listener))[0]).toBe('flushed');
   });
 });

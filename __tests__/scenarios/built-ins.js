@@ -39,13 +39,24 @@ const IN_CHILD = `const inChild = (name) => String(require('child_process').exec
 
 module.exports = {
   'monkeypatch undoes a variable in a copy that has replaced process.env': passes(
-    `process.env.GONE = 'before';
+    `const { TMPDIR } = process.env;
     test('copies', ({ monkeypatch }) => {
       monkeypatch.setEnv('ADDED', 'patch');
-      monkeypatch.deleteEnv('GONE');
+      monkeypatch.deleteEnv('TMPDIR');
       process.env = { ...process.env };
     });
-    test('next', () => expect([process.env.ADDED, process.env.GONE]).toEqual([undefined, 'before']));`,
+    test('next', () => expect([process.env.ADDED, process.env.TMPDIR]).toEqual([undefined, TMPDIR]));`,
+    2,
+  ),
+
+  'monkeypatch writes nothing into a process.env that was saved earlier': passes(
+    `const saved = { ...process.env };
+    describe('d', () => {
+      beforeEach(() => { process.env.KEY = 'x'; });
+      afterEach(() => { process.env = saved; });
+      test('deletes', ({ monkeypatch }) => monkeypatch.deleteEnv('KEY'));
+    });
+    test('next', () => expect(process.env.KEY).toBeUndefined());`,
     2,
   ),
 

@@ -15,6 +15,12 @@ module.exports = {
     { 'b t': 'passed' },
   ),
 
+  'such a describe must not lend its marks to the tests after it': [
+    `try { describe('b', mark.xfail(), () => { throw new Error('caught'); }); } catch {}
+    test('t', () => { throw new Error('real'); });`,
+    ({ fileError }) => expect(fileError).toMatch(/error of a describe was caught/),
+  ],
+
   'a synchronous teardown that leaves a rejection fails its own test': gives(
     `fixture('client', function* () { yield; (async () => { throw new Error('close failed'); })(); });
     test('user', ({ client }) => {});

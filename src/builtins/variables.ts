@@ -37,7 +37,11 @@ function patch(env: Variables, name: string, value: Value): Patch {
 /** After `process.env = { ...process.env }` the copy has the patch too, and would keep it. */
 function patchIn(owner: NodeJS.Process, name: string, value: Value): Patch {
   const { env } = owner;
+  // Where the patch gives the process's own value, an environment that was saved earlier looks just like a copy.
+  const real = new Map(originals());
+  const isUsual = value === (real.has(name) ? real.get(name) : read(process.env, name));
   const part = patch(env, name, value);
+  if (isUsual) return part;
   // A patch for the whole worker must keep no sandbox alive.
   const reference = new WeakRef(owner);
   return {

@@ -2,7 +2,7 @@ import { setImmediate as nextTick } from 'node:timers/promises';
 import type { Circus } from '@jest/types';
 import { isEngineError } from '../container/failure';
 import { combine } from '../definitions/context-manager';
-import { dropOwnFrames } from '../definitions/site';
+import { dropOwnFrames, Site } from '../definitions/site';
 import { UsageError } from '../definitions/usage-error';
 import { isThenable, perform } from '../definitions/work';
 import { keepFromBeingSkipped } from '../internals/circus';
@@ -54,6 +54,7 @@ export class FileRun {
   #started: Started | undefined;
   /** For each open `describe`, what to call at its end. */
   readonly #blockEnds: (() => void)[] = [];
+  #hasMarkedBlock = false;
   #stopWatching: (() => void) | undefined;
   #resetHook: ResetHook | undefined;
   #handlers: JestHandlers | undefined;
@@ -106,7 +107,9 @@ export class FileRun {
     const block = state.currentDescribeBlock;
     if (event.name === 'add_test' || event.name === 'add_hook') noteDeclaration(event.asyncError);
     if (event.name === 'start_describe_definition') {
-      registry.block = tree.addBlock(block, declaring.current('describe').marks);
+      const { marks } = declaring.current('describe');
+      registry.block = tree.addBlock(block, marks);
+      this.#hasMarkedBlock ||= marks.length > 0;
       this.#blockEnds.push(declaring.enterBlock());
     } else if (event.name === 'finish_describe_definition') {
       registry.block = block.parent && tree.levelOf(block);
@@ -181,6 +184,13 @@ export class FileRun {
     const { state, tree, expectState } = this.#started as Started;
     const { suite } = this;
     const { flags } = suite.settings;
+    if (this.#hasMarkedBlock && this.#blockEnds.length > 0) {
+      throw new UsageError(
+        'The error of a describe was caught. Jest leaves such a block open, so later tests could get marks that ' +
+          'are not theirs. Catch the error inside the describe.',
+        Site.builtIn,
+      );
+    }
 
     // The short cuts save turns of the event queue, by which concurrent tests would interleave otherwise.
     const mayRace = [...entriesOf(state.rootDescribeBlock)].some(({ concurrent }) => concurrent);

@@ -19,6 +19,7 @@ function onIdle(): void {
 /** Has a worker exit as soon as it is idle. `despiteAddons` is for one whose fixtures have done the cleaning up. */
 export function exitWhenIdle({ despiteAddons = false } = {}): void {
   isWanted ||= despiteAddons;
-  if (isMainThread && !isListening) process.on('beforeExit', onIdle);
+  // First, so that a listener which is there only `once` is still counted.
+  if (isMainThread && !isListening) process.prependListener('beforeExit', onIdle);
   isListening = true;
 }
