@@ -40,6 +40,8 @@ export function lateTurn(running: string | undefined): Turn | undefined {
 
 /** Whether the call is late and comes through the ended file's own code, so that no later file can have meant it. */
 export function isSurelyLate(running: string | undefined): boolean {
-  const turn = lateTurn(running);
-  return turn !== undefined && callingFiles().includes(turn.path);
+  const turn = endedTurn();
+  if (!turn) return false;
+  const files = callingFiles();
+  return !files.includes(running) && files.includes(turn.path);
 }
